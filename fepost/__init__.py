@@ -1,0 +1,60 @@
+"""Fatigue post-processing of finite-element results. docs/python.md describes the names exported here."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from fepost.errors import InputError, InputWarning
+from fepost.version import __version__
+
+if TYPE_CHECKING:
+    from fepost.analysis.evaluation import Evaluation, evaluate
+    from fepost.analysis.job import Analysis, Job
+    from fepost.assessment import Assessment, run
+    from fepost.averaging.table import average
+    from fepost.loading.block import Block
+    from fepost.material.material import Material
+    from fepost.mesh.results import Results
+    from fepost.readers.table import read
+
+__all__ = [
+    "Analysis",
+    "Assessment",
+    "Block",
+    "Evaluation",
+    "InputError",
+    "InputWarning",
+    "Job",
+    "Material",
+    "Results",
+    "__version__",
+    "average",
+    "evaluate",
+    "read",
+    "run",
+]
+
+# Loaded on first use, so that `fepost --help` need not wait for numba.
+_HOMES = {
+    "Analysis": "analysis.job",
+    "Assessment": "assessment",
+    "Block": "loading.block",
+    "Evaluation": "analysis.evaluation",
+    "Job": "analysis.job",
+    "Material": "material.material",
+    "Results": "mesh.results",
+    "average": "averaging.table",
+    "evaluate": "analysis.evaluation",
+    "read": "readers.table",
+    "run": "assessment",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'fepost' has no attribute {name!r}")
+    globals()[name] = value = getattr(importlib.import_module(f"fepost.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Criteria, each of which judges one cycle. `table` lists them."""

@@ -1,0 +1,62 @@
+"""Dang Van's criterion: the worst instant of shear, after shakedown, and hydrostatic stress together."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fepost.arrays import Floats
+from fepost.criteria.criterion import InvariantCriterion, Validity
+from fepost.jit.kernel import kernel
+from fepost.loading.history import Path, Weights, fill_path, path_scratch
+from fepost.material.material import Strength, Value
+from fepost.tensors.ball import BallScratch, ball_scratch, smallest_ball
+from fepost.tensors.components import HYDROSTATIC, deviator, difference
+from fepost.tensors.principal import tresca_shear
+
+
+class Instant(NamedTuple):
+    """Each is (nodes,)."""
+
+    shear: Floats
+    hydrostatic: Floats
+
+
+def dang_van(worst: Instant, strength: Strength) -> Floats:
+    """Λ = max over time of (Tresca shear of (σ − centre of the 5-D ball) + α·σH)/τ₋₁.
+
+    Ballard et al. (1995); Mikhailov and Namestnikova, eq. 127, with the centring that it omits.
+    """
+    return (worst.shear + _alpha(strength) * worst.hydrostatic) / strength.torsion
+
+
+def _alpha(strength: Strength) -> Value:
+    return 3 * strength.torsion / strength.tension - 1.5
+
+
+def _worst_instant(frames: Floats, weights: Weights, strength: Strength) -> Instant:
+    found = Instant(*np.full((2, len(frames)), np.nan))
+    _fill(frames, weights, np.full(len(frames), _alpha(strength)), found, path_scratch(weights), ball_scratch())
+    return found
+
+
+@kernel
+def _fill(frames: Floats, weights: Weights, alpha: Floats, found: Instant, path: Path, scratch: BallScratch) -> None:
+    for node in range(len(frames)):
+        count = fill_path(frames[node], weights, path)
+        if count:
+            centre, worst = smallest_ball(path.states, count, scratch)[1], -math.inf
+            for t in range(count):
+                shear = tresca_shear(difference(deviator(path.states, t), centre))
+                if shear + alpha[node] * path.states[t, HYDROSTATIC] > worst:
+                    worst = shear + alpha[node] * path.states[t, HYDROSTATIC]
+                    found.shear[node] = shear
+                    found.hydrostatic[node] = path.states[t, HYDROSTATIC] + path.mean[0, HYDROSTATIC]
+
+
+DANG_VAN = InvariantCriterion(
+    measures=_worst_instant,
+    formula=dang_van,
+    needs=("fatigue_limit", "torsion_limit"),
+    validity=Validity("torsion_limit", 0.5, 1),
+)

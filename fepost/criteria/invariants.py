@@ -1,0 +1,45 @@
+"""The measures of a cycle that belong to no plane: the ball round the deviator path, and the hydrostatic stress."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fepost.arrays import Floats
+from fepost.jit.kernel import inlined, kernel
+from fepost.loading.history import Path, Weights, fill_path, path_scratch
+from fepost.material.material import Strength
+from fepost.tensors.ball import BallScratch, ball_scratch, smallest_ball
+from fepost.tensors.components import HYDROSTATIC, ROOT3
+
+
+class Invariants(NamedTuple):
+    """Each is (nodes,). Mikhailov and Namestnikova, eqs. 117 and 121."""
+
+    mises_amplitude: Floats
+    hydrostatic_mean: Floats
+    hydrostatic_max: Floats
+
+
+def invariants(frames: Floats, weights: Weights, strength: Strength) -> Invariants:
+    found = Invariants(*np.full((3, len(frames)), np.nan))
+    _fill(frames, weights, found, path_scratch(weights), ball_scratch())
+    return found
+
+
+@inlined
+def hydrostatic_max(path: Path, count: int) -> float:
+    highest = -math.inf
+    for t in range(count):
+        highest = max(highest, path.states[t, HYDROSTATIC])
+    return highest + path.mean[0, HYDROSTATIC]  # type: ignore[no-any-return]
+
+
+@kernel
+def _fill(frames: Floats, weights: Weights, found: Invariants, path: Path, scratch: BallScratch) -> None:
+    for node in range(len(frames)):
+        count = fill_path(frames[node], weights, path)
+        if count:
+            found.mises_amplitude[node] = ROOT3 * smallest_ball(path.states, count, scratch)[0]
+            found.hydrostatic_mean[node] = path.mean[0, HYDROSTATIC]
+            found.hydrostatic_max[node] = hydrostatic_max(path, count)

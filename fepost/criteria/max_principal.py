@@ -1,0 +1,31 @@
+"""The greatest amplitude of normal stress on any plane, with or without a correction for its mean."""
+
+from fepost.criteria.criterion import PlaneCriterion, PlaneWeights, Variants
+from fepost.criteria.planes.objective import GERBER, PRODUCT
+from fepost.material.material import Strength
+
+
+def amplitude_only(strength: Strength) -> PlaneWeights:
+    """Λ = σn,a/σ₋₁. Mikhailov and Namestnikova, eq. 62."""
+    return PlaneWeights(normal_amplitude=1 / strength.tension)
+
+
+def haigh(strength: Strength) -> PlaneWeights:
+    """Goodman's line Λ = σn,a/σ₋₁ + σn,m/σᵤ (eq. 30), and Gerber's parabola σn,a/(Λσ₋₁) + (σn,m/Λσᵤ)² = 1."""
+    return PlaneWeights(normal_amplitude=1 / strength.tension, normal_mean=1 / strength.ultimate)
+
+
+def smith_watson_topper(strength: Strength) -> PlaneWeights:
+    """Λ = √(σn,a·σn,max)/σ₋₁, and 0 where the plane is never in tension."""
+    return PlaneWeights(normal_amplitude=1 / strength.tension, normal_mean=1 / strength.tension)
+
+
+MAX_PRINCIPAL = Variants(
+    "mean_stress",
+    {
+        "none": PlaneCriterion(weights=amplitude_only, needs=("fatigue_limit",)),
+        "goodman": PlaneCriterion(weights=haigh, needs=("fatigue_limit", "ultimate_strength")),
+        "gerber": PlaneCriterion(weights=haigh, form=GERBER, needs=("fatigue_limit", "ultimate_strength")),
+        "swt": PlaneCriterion(weights=smith_watson_topper, form=PRODUCT, needs=("fatigue_limit",)),
+    },
+)

@@ -1,0 +1,64 @@
+"""What the search maximises: a function of the shear amplitude and the normal stress on one plane."""
+
+import math
+from typing import NamedTuple
+
+from fepost.arrays import Floats
+from fepost.jit.kernel import inlined, kernel
+
+SUM, GERBER, PRODUCT = 0, 1, 2
+
+
+class Objective(NamedTuple):
+    """With T = shear·τa, A = amplitude·σn,a and M = mean·σn,m, the forms are:
+
+    SUM       Λ = T + A + M
+    GERBER    A/Λ + (M/Λ)² = 1
+    PRODUCT   Λ² = A·(A + M)
+    """
+
+    form: int
+    shear: float
+    amplitude: float
+    mean: float
+
+
+@inlined
+def score(objective: Objective, shear_amplitude: float, normal_amplitude: float, normal_mean: float) -> float:
+    """Λ, or Λ² for a product. Also works on Lanes."""
+    a, m = objective.amplitude * normal_amplitude, objective.mean * normal_mean
+    if objective.form == GERBER:
+        return 0.5 * a + math.sqrt(0.25 * a * a + m * m)
+    if objective.form == PRODUCT:
+        return a * (a + m)
+    return objective.shear * shear_amplitude + a + m
+
+
+@kernel
+def fill_nesf(form: int, weights: Floats, measures: Floats, nesf: Floats) -> None:
+    """Λ (nodes,) from the weights and the measures, both (nodes, 3) in the order of `Objective`."""
+    for node in range(len(nesf)):
+        objective = Objective(form, weights[node, 0], weights[node, 1], weights[node, 2])
+        value = score(objective, measures[node, 0], measures[node, 1], measures[node, 2])
+        value = 0.0 if value < 0 else value
+        nesf[node] = math.sqrt(value) if form == PRODUCT else value
+
+
+@inlined
+def peak_shape(
+    objective: Objective, amplitude: float, mean: float, pressure_amplitude: float, pressure_mean: float
+) -> tuple[float, float]:
+    """(slope, curvature): at an angle δ from its peak, the score has fallen by at most slope·δ + curvature·δ².
+
+    `amplitude` and `mean` bound √J2 of the path less its mean, and of the mean. A maximum of smooth functions has
+    kinks only in its valleys, so the slope is 0 unless the weights reward a lower σn,max or a higher σn,min.
+    """
+    a, m = abs(objective.amplitude), abs(objective.mean)
+    normal = 2 * (m * mean + max(a, m) * amplitude)
+    if objective.form == PRODUCT:
+        swing = a * (1.16 * amplitude + pressure_amplitude)
+        peak = swing + m * (1.16 * mean + pressure_mean) + swing
+        return 0.0, swing * normal + 2 * a * amplitude * (peak + normal)
+    rising = objective.amplitude / 2 if objective.form == GERBER else objective.amplitude
+    kink = max(0.0, -rising - objective.mean) + max(0.0, objective.mean - rising)
+    return 2 * kink * amplitude, 2.2 * objective.shear * amplitude + normal

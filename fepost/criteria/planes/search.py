@@ -1,0 +1,101 @@
+"""The critical plane of each node of a chunk, and the measures on it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fepost.arrays import Floats, Ints
+from fepost.criteria.planes.exact import climb, on_plane
+from fepost.criteria.planes.grid import narrow
+from fepost.criteria.planes.objective import Objective
+from fepost.criteria.planes.proportional import mean_ratio, proportional_plane
+from fepost.criteria.planes.scratch import GridScratch, PlaneScratch, grid_scratch, plane_scratch
+from fepost.criteria.planes.ties import MOST_TRIANGLES, greatest_shear_plane
+from fepost.jit.kernel import kernel
+from fepost.loading.history import Path, Weights, fill_path, path_scratch
+from fepost.tensors.vectors import Vector
+
+TOLERANCE = 3e-4
+"""No plane that the search skips scores more than this share above the one it returns."""
+
+
+class CriticalPlanes(NamedTuple):
+    normal: Floats
+    """(nodes, 3), with its largest component positive."""
+    measures: Floats
+    """(nodes, 3): τa, σn,a and σn,m."""
+
+
+def critical_planes(
+    frames: Floats, weights: Weights, form: int, objectives: Floats, by_greatest_shear: bool
+) -> CriticalPlanes:
+    """For frames (nodes, frames, 6), with the weights of each node's `Objective` in `objectives` (nodes, 3)."""
+    found = CriticalPlanes(np.full((len(frames), 3), np.nan), np.full((len(frames), 3), np.nan))
+    path = path_scratch(weights)
+    grid, scratch = grid_scratch(len(path.states)), plane_scratch(len(path.states))
+    if by_greatest_shear:
+        seen = np.empty(MOST_TRIANGLES + 1, np.int64)
+        _greatest_shear_planes(frames, weights, form, objectives, found, path, seen, grid, scratch)
+    else:
+        _worst_planes(frames, weights, form, objectives, found, path, grid, scratch)
+    return found
+
+
+@kernel
+def _record(found: CriticalPlanes, node: int, path: Path, count: int, normal: Vector, scratch: PlaneScratch) -> None:
+    largest = normal[0]
+    for component in normal:
+        if abs(component) > abs(largest) + 1e-4:  # the earlier of two equal components decides
+            largest = component
+    for axis in range(3):
+        found.normal[node, axis] = normal[axis] * math.copysign(1.0, largest) + 0.0
+    plane = on_plane(path.states, count, path.mean, normal, scratch)
+    found.measures[node, 0] = plane.shear_amplitude
+    found.measures[node, 1] = plane.normal_amplitude
+    found.measures[node, 2] = plane.normal_mean
+
+
+@kernel
+def _worst_planes(
+    frames: Floats,
+    weights: Weights,
+    form: int,
+    objectives: Floats,
+    found: CriticalPlanes,
+    path: Path,
+    grid: GridScratch,
+    scratch: PlaneScratch,
+) -> None:
+    for node in range(len(frames)):
+        count = fill_path(frames[node], weights, path)
+        if count:
+            objective = Objective(form, objectives[node, 0], objectives[node, 1], objectives[node, 2])
+            ratio = mean_ratio(path, count)
+            if math.isfinite(ratio) and objective.amplitude >= 0:
+                normal = proportional_plane(path, ratio, objective)
+            else:
+                start = narrow(path, count, objective, TOLERANCE, 0.0, grid)[0]
+                normal = climb(path, count, objective, start, scratch)[0]
+            _record(found, node, path, count, normal, scratch)
+
+
+@kernel
+def _greatest_shear_planes(
+    frames: Floats,
+    weights: Weights,
+    form: int,
+    objectives: Floats,
+    found: CriticalPlanes,
+    path: Path,
+    seen: Ints,
+    grid: GridScratch,
+    scratch: PlaneScratch,
+) -> None:
+    for node in range(len(frames)):
+        count = fill_path(frames[node], weights, path)
+        if count:
+            objective = Objective(form, objectives[node, 0], objectives[node, 1], objectives[node, 2])
+            _record(
+                found, node, path, count, greatest_shear_plane(path, count, objective, seen, grid, scratch), scratch
+            )

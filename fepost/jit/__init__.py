@@ -1,0 +1,1 @@
+"""Compiled execution: cached kernels, vector registers, and chunks of nodes on threads."""

@@ -1,0 +1,1 @@
+"""From frames to the stress history at a node."""

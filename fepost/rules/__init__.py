@@ -1,0 +1,1 @@
+"""Rules, which turn a criterion's verdict on a cycle into that on all cycles. `table` lists them."""

@@ -1,0 +1,61 @@
+"""The components of a stress, and its split into a 5-D deviator and a hydrostatic part.
+
+Users' stresses are (xx, yy, zz, xy, yz, xz). Kernels work on *states*: five deviator coordinates, whose Euclidean
+length is √J2 = (von Mises stress)/√3, followed by the hydrostatic stress.
+"""
+
+import math
+
+import numpy as np
+
+from fepost.arrays import Floats
+from fepost.jit.kernel import inlined
+from fepost.tensors.vectors import Vector
+
+COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")
+HYDROSTATIC = 5
+ROOT3 = math.sqrt(3)
+
+Deviator = tuple[float, float, float, float, float]
+
+
+def von_mises(stress: Floats) -> Floats:
+    """Of stresses (..., 6)."""
+    xx, yy, zz, xy, yz, xz = np.moveaxis(stress, -1, 0)
+    return np.asarray(np.sqrt(((xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2) / 2 + 3 * (xy**2 + yz**2 + xz**2)))
+
+
+@inlined
+def to_state(stress: Floats) -> tuple[float, float, float, float, float, float]:
+    """The state of one stress (6,)."""
+    xx, yy, zz = stress[0], stress[1], stress[2]
+    return (xx - yy) / 2, ((zz - xx) + (zz - yy)) * (0.5 / ROOT3), stress[3], stress[4], stress[5], (xx + yy + zz) / 3
+
+
+@inlined
+def deviator(states: Floats, row: int) -> Deviator:
+    return states[row, 0], states[row, 1], states[row, 2], states[row, 3], states[row, 4]
+
+
+@inlined
+def difference(a: Deviator, b: Deviator) -> Deviator:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3], a[4] - b[4]
+
+
+@inlined
+def inner(a: Deviator, b: Deviator) -> float:
+    """The scalar product; inner(s, s) is J2."""
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3] + a[4] * b[4]
+
+
+@inlined
+def resolver(a: Vector, b: Vector) -> Deviator:
+    """The weights w for which a·S·b = inner(w, s), for every deviator. Also works on Lanes."""
+    xx, yy, zz = a[0] * b[0], a[1] * b[1], a[2] * b[2]
+    return (
+        xx - yy,
+        (2 * zz - xx - yy) * (1 / ROOT3),
+        a[0] * b[1] + a[1] * b[0],
+        a[1] * b[2] + a[2] * b[1],
+        a[0] * b[2] + a[2] * b[0],
+    )
