@@ -62,7 +62,7 @@ class Material:
             value = getattr(self, key)
             if value is not None and number(key, value, allow_infinite=key != "slope") < 1:
                 raise InputError(
-                    f"{key} must be at least 1, not {value:g}. It is k in N ∝ σ^-k, usually 3 to 20; "
+                    f"{key} must be at least 1, not {value:g}. It is k in life ~ stress^-k, usually 3 to 20; "
                     "from a Basquin exponent b, k = -1/b."
                 )
         if self.poisson_ratio is not None and not -1 < number("poisson_ratio", self.poisson_ratio) <= 0.5:

@@ -6,8 +6,8 @@ import numpy as np
 
 from fepost.arrays import Floats
 from fepost.criteria.criterion import Criterion
-from fepost.loading.history import Weights
 from fepost.jit.kernel import kernel_input
+from fepost.loading.history import Weights
 from fepost.material.material import Material, strength_at
 
 _WIDEST = 64.0

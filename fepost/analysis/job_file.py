@@ -1,0 +1,136 @@
+"""Jobs and materials in their TOML form."""
+
+from collections.abc import Callable
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+import tomli_w
+
+from fepost.analysis.job import Analysis, Job, check_keys
+from fepost.analysis.toml_file import read_toml
+from fepost.criteria.table import default_options
+from fepost.errors import InputError, located
+from fepost.files import as_path
+from fepost.loading.block import Block, frame_numbers, frame_ranges
+from fepost.material.material import Material
+from fepost.readers.table import result_files
+from fepost.version import FORMAT_VERSION
+
+Section = TypeVar("Section")
+
+_JOB_KEYS = ("results", "output", "stress_scale", "material", "block", "analysis")
+_BLOCK_KEYS = ("frames", "ratio", "with_zero", "repeats")
+_ANALYSIS_KEYS = ("name", "criterion", "rule", "averaging")
+_MATERIAL_KEYS = [field.name for field in fields(Material)]
+
+
+def load_material(path: Path) -> Material:
+    table = read_toml(path)
+    if list(table) == ["material"] and isinstance(table["material"], dict):  # the section, copied from a job
+        table = table["material"]
+    with located(path):
+        return _material(table)
+
+
+def load_job(path: Path, folder: Path | None = None) -> Job:
+    """Paths in the job start from `folder`, by default the file's own."""
+    table, folder = read_toml(path), folder or path.parent
+    with located(path):
+        check_keys(table, _JOB_KEYS)
+        for key, example in (("results", 'results = "model.frd" at the top'), ("material", "a [material] section")):
+            if key not in table:
+                raise InputError(f"{key} is missing. Add {example}.")
+        names = table["results"] if isinstance(table["results"], list) else [table["results"]]
+        results = [folder / as_path("results", name) for name in names]
+        output = folder / as_path("output", table["output"]) if "output" in table else None
+        material_file = None if isinstance(table["material"], dict) else as_path("material", table["material"])
+    if material_file:
+        material = load_material(folder / material_file)
+    else:
+        with located(f"{path}, [material]"):
+            material = _material(table["material"])
+    blocks, analyses = _sections(path, table, "block", _block), _sections(path, table, "analysis", _analysis)
+    with located(path):
+        scale = table.get("stress_scale", 1.0)
+        return Job(
+            results=results, material=material, blocks=blocks, analyses=analyses, output=output, stress_scale=scale
+        )
+
+
+def job_table(job: Job) -> dict[str, Any]:
+    """The job as the tables of a job file, with absolute paths."""
+    table = {
+        "format_version": FORMAT_VERSION,
+        "results": [_absolute(path) for path in result_files(job.results)],
+        "output": job.output and _absolute(Path(job.output)),
+        "stress_scale": job.stress_scale,
+        "material": asdict(job.material),
+        "block": [
+            {key: getattr(block, key) for key in _BLOCK_KEYS}
+            | {"frames": block.frames and frame_ranges(frame_numbers(block.frames))}
+            for block in job.blocks
+        ],
+        "analysis": [
+            {key: getattr(analysis, key) for key in _ANALYSIS_KEYS}
+            | {"averaging": analysis.averaging and asdict(analysis.averaging), **analysis.options}
+            for analysis in job.analyses
+        ],
+    }
+    return dict(_plain(table))
+
+
+def job_text(job: Job) -> str:
+    """A job file that repeats the job from any folder."""
+    return tomli_w.dumps(job_table(job))
+
+
+def _absolute(path: Path) -> str:
+    # A file name that is not valid UTF-8 cannot be stored as text.
+    return path.absolute().as_posix().encode(errors="replace").decode()
+
+
+def _plain(value: Any) -> Any:
+    """Without NumPy's types and without None, which TOML lacks."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items() if item is not None}
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _sections(path: Path, table: dict[str, Any], key: str, build: Callable[[dict[str, Any]], Section]) -> list[Section]:
+    entries = table.get(key, [])
+    entries = [entries] if isinstance(entries, dict) else entries
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        raise InputError(f"{path}: {key} must be a section. Start it with the line [[{key}]].")
+    sections = []
+    for number, entry in enumerate(entries, 1):
+        with located(f"{path}, {key} {number}"):
+            sections.append(build(entry))
+    return sections
+
+
+def _check_section(table: dict[str, Any], known: list[str]) -> None:
+    for key in ("results", "output", "stress_scale"):
+        if key in table:
+            raise InputError(f"{key} belongs at the top of a job file, above the first [section].")
+    check_keys(table, known)
+
+
+def _material(table: dict[str, Any]) -> Material:
+    _check_section(table, _MATERIAL_KEYS)
+    return Material(**table)
+
+
+def _block(table: dict[str, Any]) -> Block:
+    _check_section(table, [*_BLOCK_KEYS])
+    return Block(**table)
+
+
+def _analysis(table: dict[str, Any]) -> Analysis:
+    if "radius" in table:
+        raise InputError(f'radius belongs in averaging = {{ kind = "ball", radius = {table["radius"]} }}.')
+    _check_section(table, [*_ANALYSIS_KEYS, *default_options(table.get("criterion", "findley"))])
+    return Analysis(**table)

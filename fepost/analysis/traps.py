@@ -1,0 +1,101 @@
+"""Warnings for input that can be evaluated, but is probably not what the user means."""
+
+import numpy as np
+
+from fepost.arrays import Floats
+from fepost.loading.history import Weights, history_of
+from fepost.material.material import Material
+from fepost.mesh.mesh import Mesh
+from fepost.mesh.peaks import stress_ranges
+from fepost.mesh.results import Results
+
+_SAMPLE_NODES = 4000
+_LARGE_REVERSAL = 0.5
+_LOW_CYCLE = 1e3
+
+
+def stress_level(results: Results, weights: Weights, material: Material) -> list[str]:
+    """Stress and strength in different units, or a peak beyond the reach of stress-life methods."""
+    ranges = stress_ranges(results.stress)
+    peaks = np.nan_to_num(np.abs(weights.factors[:, 0]) * ranges.highest[weights.frames[:, 0]])
+    peak, node = peaks.max(), results.node_ids[ranges.highest_node[weights.frames[peaks.argmax(), 0]]]
+    stated = f"the peak von Mises stress, {peak:.4g} at node {node},"
+    key = "fatigue_limit" if material.fatigue_limit else "torsion_limit"
+    strength = getattr(material, key)
+    if peak > 0 and not strength / 100 < peak < strength * 100:
+        return [
+            f"{stated} and {key} = {strength:g} differ more than a hundredfold. Are they in the same unit? "
+            "--stress-scale 1e-6 (in a job: stress_scale) turns Pa into MPa."
+        ]
+    for key in ("ultimate_strength", "yield_strength"):
+        if peak > (getattr(material, key) or np.inf):
+            return [f"{stated} is above {key} = {getattr(material, key):g}. Stress-life results do not hold there."]
+    return []
+
+
+def not_a_cycle(results: Results, weights: Weights, frames: str) -> list[str]:
+    """Frames that look like a constant stress, a ramp without its start, or separate load cases."""
+    if (weights.factors != 1).any():
+        return []
+    sample = np.nan_to_num(results.stress[:: max(1, results.stress.size // (6 * 16 * _SAMPLE_NODES))])
+    fields = sample.transpose(1, 0, 2).reshape(sample.shape[1], -1)[weights.frames[:, 0]]
+    sizes = np.linalg.norm(fields, axis=1)
+    if np.ptp(fields, axis=0).max() <= 1e-5 * np.abs(fields).max():
+        return [f"frames {frames} hold the same stresses, so nothing alternates. Check the loads of the steps."]
+    if sizes.min() <= 1e-3 * sizes.max():
+        return []
+    directions = fields / sizes[:, np.newaxis]
+    steps = np.diff(sizes) / sizes.max()
+    if (steps.min() > -1e-4 or steps.max() < 1e-4) and (directions @ directions[sizes.argmax()]).min() > 0.9:
+        return [
+            f"frames {frames} are a ramp without the unloaded state: the cycle runs from {sizes.min() / sizes.max():.0%} "
+            "of the peak load to the peak. If the load is released, add --with-zero (in a job: with_zero = true)."
+        ]
+    if len(fields) <= 24 and np.abs(np.triu(directions @ directions.T, 1)).max() < 0.5:
+        return [
+            f"frames {frames} look like separate load cases, yet they are taken as the instants of one cycle. "
+            "To cycle one of them, use --frames and --ratio (in a job: frames and ratio)."
+        ]
+    return []
+
+
+def several_cycles(frames: Floats, weights: Weights, node_id: int) -> list[str]:
+    """A history, at the node with these frames (frames, 6), that holds more than one large cycle."""
+    history = history_of(frames, weights) * np.sqrt([1, 1, 1, 2, 2, 2])
+    history -= history.mean(axis=0)
+    signal = history @ np.linalg.eigh(history.T @ history)[1][:, -1]
+    gate = _LARGE_REVERSAL * np.ptp(signal)
+    cycles, falling, extreme = 0, True, signal.max()
+    for value in np.roll(signal, -int(signal.argmax()) - 1):
+        if (value < extreme) == falling:
+            extreme = value
+        elif abs(value - extreme) > gate:
+            cycles, falling, extreme = cycles + falling, not falling, value
+    if cycles < 2:
+        return []
+    return [
+        f"the history at node {node_id} holds {cycles} large cycles, but counts as one, so damage is too low. It needs "
+        "rainflow counting, which fepost lacks: choose the frames of one cycle with --frames, and set --repeats."
+    ]
+
+
+def radius_against_mesh(mesh: Mesh, radius: float, hot_spot: int) -> list[str]:
+    """Elements too large for the radius at the hot spot, or a radius too large for the model."""
+    size, extent = mesh.element_size(hot_spot), float(np.ptp(mesh.points, axis=0).max())
+    if radius > extent / 2:
+        return [
+            f"the radius {radius:g} covers most of the model, which is {extent:.3g} long. Are they in the same unit?"
+        ]
+    if size > radius:
+        return [
+            f"the mesh is coarse for the radius {radius:g}: elements at the hot spot, node {mesh.node_ids[hot_spot]}, are "
+            f"about {size:.2g} long. At a sharp notch the average then depends on the mesh; refine it below the radius."
+        ]
+    return []
+
+
+def life_range(life: Floats | None) -> list[str]:
+    """Lives so short that the S-N curve has been drawn far beyond any test."""
+    if life is None or np.nanmin(life) >= _LOW_CYCLE:
+        return []
+    return [f"some lives are below {_LOW_CYCLE:.0f} cycles, where the S-N curve does not hold."]

@@ -1,0 +1,1 @@
+"""Non-local stress: the tensor averaged round each node. `table` lists the kinds."""

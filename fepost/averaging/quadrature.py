@@ -1,0 +1,173 @@
+"""The integrals of an element's 27 Bernstein polynomials over its part of the unit ball.
+
+The element is halved until each box is inside, outside, or small. Sixteen lines cross a box at once, in its most
+nearly radial direction. Each is cut where it meets the sphere, so the rule sees no step in the integrand.
+"""
+
+import math
+
+import numpy as np
+
+from fepost.arrays import Singles
+from fepost.averaging.boxes import (
+    CUT,
+    EXTENT,
+    OUTSIDE,
+    POINTS,
+    SIZE,
+    START,
+    STRIDES,
+    classify,
+    copy_box,
+    longest_axis,
+    middle,
+    split,
+)
+from fepost.jit.kernel import inlined, kernel
+from fepost.jit.lanes import WIDTH, Lanes, absolute, load, maximum, minimum, spread, store
+from fepost.tensors.vectors import cross, dot
+
+Triple = tuple[Lanes, Lanes, Lanes]
+
+_LARGEST_CUT_BOX = (0.0, 0.5, 0.4, 0.8)
+"""By dimension, in radii."""
+_ALONG = ((0.5 - math.sqrt(0.15), 5 / 18), (0.5, 8 / 18), (0.5 + math.sqrt(0.15), 5 / 18))
+
+
+def line_rules() -> Singles:
+    """For dimensions 0 to 3, the two coordinates and the weight of each line: (4, 3, WIDTH), flat."""
+    rules = np.zeros((4, 3, WIDTH))
+    rules[1, 2] = 1 / WIDTH
+    points, weights = np.polynomial.legendre.leggauss(WIDTH)
+    rules[2, 0], rules[2, 2] = (points + 1) / 2, weights / 2
+    points, weights = np.polynomial.legendre.leggauss(4)
+    rules[3] = np.repeat(points + 1, 4) / 2, np.tile(points + 1, 4) / 2, np.outer(weights, weights).ravel() / 4
+    return rules.astype(np.float32).ravel()
+
+
+@inlined
+def _bernstein(t: Lanes) -> Triple:
+    return (1 - t) * (1 - t), 2 * t * (1 - t), t * t
+
+
+@inlined
+def _slopes(t: Lanes) -> Triple:
+    return 2 * t - 2, 2 - 4 * t, 2 * t
+
+
+@inlined
+def _on_layer(stack: Singles, at: int, b: int, c: int, along_b: Triple, along_c: Triple) -> Lanes:
+    return (
+        along_b[0] * dot(along_c, (stack[at], stack[at + c], stack[at + 2 * c]))
+        + along_b[1] * dot(along_c, (stack[at + b], stack[at + b + c], stack[at + b + 2 * c]))
+        + along_b[2] * dot(along_c, (stack[at + 2 * b], stack[at + 2 * b + c], stack[at + 2 * b + 2 * c]))
+    )
+
+
+@inlined
+def _control_values(stack: Singles, at: int, strides: tuple[int, int, int], along_b: Triple, along_c: Triple) -> Triple:
+    a, b, c = strides
+    return (
+        _on_layer(stack, at, b, c, along_b, along_c),
+        _on_layer(stack, at + a, b, c, along_b, along_c),
+        _on_layer(stack, at + 2 * a, b, c, along_b, along_c),
+    )
+
+
+@inlined
+def _curves(
+    stack: Singles, box: int, strides: tuple[int, int, int], along_b: Triple, along_c: Triple
+) -> tuple[Triple, Triple, Triple]:
+    """For x, y and z, the three control values along each line."""
+    return (
+        _control_values(stack, box, strides, along_b, along_c),
+        _control_values(stack, box + POINTS, strides, along_b, along_c),
+        _control_values(stack, box + 2 * POINTS, strides, along_b, along_c),
+    )
+
+
+@inlined
+def _at(curves: tuple[Triple, Triple, Triple], basis: Triple) -> Triple:
+    return dot(curves[0], basis), dot(curves[1], basis), dot(curves[2], basis)
+
+
+@inlined
+def _crossing(lines: tuple[Triple, Triple, Triple], t: Lanes, side: float) -> Lanes:
+    """Where the tangents at t enter (side −1) or leave (+1) the ball; where they miss it, their nearest point."""
+    point, tangent = _at(lines, _bernstein(t)), _at(lines, _slopes(t))
+    a, b = dot(tangent, tangent) + 1e-20, dot(point, tangent)
+    root = math.sqrt(maximum(b * b - a * (dot(point, point) - 1), 0))
+    return minimum(maximum(t + (side * root - b) / a, 0), 1)
+
+
+@inlined
+def _radial_axis(stack: Singles, box: int, dimension: int) -> int:
+    x, y, z = middle(stack, box)
+    best, steepest = 0, -1.0
+    for axis in range(dimension):
+        high, low = middle(stack, box + STRIDES[axis]), middle(stack, box - STRIDES[axis])
+        rise = abs(x * (high[0] - low[0]) + y * (high[1] - low[1]) + z * (high[2] - low[2]))
+        if rise > steepest:
+            best, steepest = axis, rise
+    return best
+
+
+@kernel
+def _add_box(stack: Singles, box: int, cut: bool, dimension: int, rules: Singles, moments: Singles) -> None:
+    a = _radial_axis(stack, box, dimension)
+    b = (a + 1) % max(dimension, 2)
+    c = 3 - a - b
+    strides = STRIDES[a], STRIDES[b], STRIDES[c]
+    p, q = load(rules, 3 * WIDTH * dimension), load(rules, 3 * WIDTH * dimension + WIDTH)
+    lines = _curves(stack, box, strides, _bernstein(p), _bernstein(q))
+    enter, leave = spread(0.0), spread(1.0)
+    if cut:
+        enter = leave = spread(0.5)
+        for _ in range(3):
+            enter, leave = _crossing(lines, enter, -1.0), _crossing(lines, leave, 1.0)
+    length = maximum(leave - enter, 0)
+
+    across_b = _curves(stack, box, strides, _slopes(p), _bernstein(q))
+    across_c = _curves(stack, box, strides, _bernstein(p), _slopes(q))
+    scale = length * load(rules, 3 * WIDTH * dimension + 2 * WIDTH)
+    first = second = third = spread(0.0)
+    for place, weight in _ALONG:
+        t = enter + place * length
+        tangent = _at(lines, _slopes(t))
+        area = cross(tangent, _at(across_b, _bernstein(t)))
+        if dimension == 3:
+            measure = absolute(dot(area, _at(across_c, _bernstein(t))))
+        else:
+            measure = math.sqrt(dot(area, area) if dimension == 2 else dot(tangent, tangent))
+        measure = measure * scale * weight
+        basis = _bernstein(stack[box + START + a] + stack[box + EXTENT + a] * t)
+        first, second, third = first + measure * basis[0], second + measure * basis[1], third + measure * basis[2]
+
+    along_b = _bernstein(stack[box + START + b] + stack[box + EXTENT + b] * p)
+    along_c = _bernstein(stack[box + START + c] + stack[box + EXTENT + c] * q)
+    for j in range(3):
+        for k in range(3):
+            at, step, factor = WIDTH * (j * strides[1] + k * strides[2]), WIDTH * strides[0], along_b[j] * along_c[k]
+            store(moments, at, load(moments, at) + factor * first)
+            store(moments, at + step, load(moments, at + step) + factor * second)
+            store(moments, at + 2 * step, load(moments, at + 2 * step) + factor * third)
+
+
+@kernel
+def integrate(stack: Singles, dimension: int, rules: Singles, moments: Singles) -> None:
+    """Fill moments (27, WIDTH), to be summed over the lanes, for the box at the bottom of the stack. It is kept."""
+    for point in range(POINTS):
+        store(moments, WIDTH * point, spread(0.0))
+    copy_box(stack, 0, SIZE)
+    box = SIZE
+    while box > 0:
+        position = classify(stack, box)
+        if position == CUT:
+            axis, length = longest_axis(stack, box)
+            if length > _LARGEST_CUT_BOX[dimension] and box + 2 * SIZE <= len(stack):
+                split(stack, box, axis)
+                box += SIZE
+                continue
+        if position != OUTSIDE:
+            _add_box(stack, box, position == CUT, dimension, rules, moments)
+        box -= SIZE

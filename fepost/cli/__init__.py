@@ -1,0 +1,77 @@
+"""The `fepost` program. Each command is a module; it imports the rest of fepost only when it runs."""
+
+import argparse
+import io
+import os
+import re
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from fepost.cli import demo, info, run
+from fepost.errors import InputError, unknown
+from fepost.version import __version__
+
+COMMANDS = {"demo": demo, "info": info, "run": run}
+
+BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would break when a later flag shares its start.
+        super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # argparse takes -1e-1 for a flag
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See `{self.prog} --help`.")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        _dispatch(sys.argv[1:] if arguments is None else arguments)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except MemoryError:
+        print("error: the model does not fit in memory. Write fewer frames, or use a larger machine.", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:  # as after `fepost info | head`; Python would complain again when it flushes at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return BROKEN_PIPE
+    return 0
+
+
+def _dispatch(arguments: Sequence[str]) -> None:
+    parser = _Parser(
+        prog="fepost",
+        description="Fatigue maps from finite-element results. Start with: fepost demo",
+        epilog="Exit status: 0 done, 2 bad input.",
+    )
+    parser.add_argument("--version", action="version", version=f"fepost {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", title="commands")
+    for name, module in COMMANDS.items():
+        module.define(commands.add_parser(name, help=module.SUMMARY, description=module.SUMMARY))
+    if not arguments:
+        parser.print_help()
+        return
+    if arguments[0] not in commands.choices:
+        if not arguments[0].startswith("-"):
+            raise unknown("command", arguments[0], COMMANDS)
+        parser.parse_args(arguments)
+        parser.error("name a command first")
+    command = commands.choices[arguments[0]]
+    options, rest = command.parse_known_intermixed_args(arguments[1:])
+    if rest and rest[0].startswith("-"):
+        raise unknown("option", rest[0].split("=")[0], command._option_string_actions)
+    if rest:
+        command.error(f"one argument too many: {rest[0]}")
+    COMMANDS[arguments[0]].execute(options)

@@ -1,0 +1,1 @@
+"""Meshes, their element shapes, and the results that live on them."""

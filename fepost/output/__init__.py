@@ -1,0 +1,1 @@
+"""What a job leaves: the VTU file, the summary and pictures."""

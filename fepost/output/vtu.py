@@ -1,0 +1,81 @@
+"""The findings as a VTK unstructured grid, and its file."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fepost.analysis.findings import Findings
+from fepost.analysis.job_file import job_text
+from fepost.errors import InputError
+from fepost.files import check_writable, write_whole
+from fepost.mesh.mesh import Mesh
+from fepost.output.fields import LIFE_UNIT, capped_fields
+from fepost.version import FORMAT_VERSION, __version__
+
+if TYPE_CHECKING:
+    import pyvista
+
+# Before version 9.7, VTK numbers the triangles of a wedge the other way round from solvers.
+_OLD_WEDGES = {"wedge6": [0, 2, 1, 3, 5, 4], "wedge15": [0, 2, 1, 3, 5, 4, 8, 7, 6, 11, 10, 9, 12, 14, 13]}
+
+
+def mesh_grid(mesh: Mesh) -> "pyvista.UnstructuredGrid":
+    import pyvista
+
+    connectivity = mesh.connectivity.copy()
+    for shape, places in mesh.groups():
+        if shape.name in _OLD_WEDGES and pyvista.vtk_version_info < (9, 7):
+            connectivity[places] = connectivity[places[:, _OLD_WEDGES[shape.name]]]
+    cells = np.insert(connectivity, mesh.offsets[:-1], np.diff(mesh.offsets))
+    grid = pyvista.UnstructuredGrid(cells, mesh.types.astype(np.uint8), mesh.points.copy())
+    grid.point_data["node_id"] = mesh.node_ids.copy()
+    grid.cell_data["element_id"] = mesh.element_ids.copy()
+    return grid
+
+
+def findings_grid(findings: Findings) -> "pyvista.UnstructuredGrid":
+    from vtkmodules.vtkCommonCore import vtkStringArray
+
+    grid = mesh_grid(findings.mesh)
+    grid.cell_data.active_scalars_name = None
+    for analysis, evaluation in findings.evaluations.items():
+        for name, values in capped_fields(evaluation).items():
+            grid.point_data.set_array(values, f"{analysis}_{name}", deep_copy=True)
+    grid.point_data.active_scalars_name = f"{next(iter(findings.evaluations))}_nesf"
+
+    grid.field_data["fepost_format_version"] = np.array([FORMAT_VERSION])
+    texts = {
+        "fepost_version": __version__,
+        "fepost_job": job_text(findings.job),
+        "fepost_life_unit": LIFE_UNIT,
+        "fepost_warnings": "\n".join(findings.warnings) or "none",
+    }
+    for name, text in texts.items():
+        array = vtkStringArray()  # pyvista's own conversion refuses text that is not ASCII
+        array.SetName(name)
+        array.InsertNextValue(text.encode(errors="replace"))
+        grid.GetFieldData().AddArray(array)
+    return grid
+
+
+def check_vtu_path(path: Path, inputs: Sequence[Path]) -> None:
+    check_writable(path, inputs)
+    if path.suffix.lower() != ".vtu":
+        raise InputError(f"{path}: the output is a VTU file, so end its name with .vtu.")
+
+
+def write_vtu(grid: "pyvista.UnstructuredGrid", path: Path) -> None:
+    from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
+
+    # Into memory, since VTK only logs a failure to write to disk.
+    writer = vtkXMLUnstructuredGridWriter()
+    writer.SetInputData(grid)
+    writer.SetDataModeToBinary()
+    writer.SetHeaderTypeToUInt64()
+    writer.SetCompressionLevel(1)
+    writer.WriteToOutputStringOn()
+    if not writer.Write():
+        raise InputError(f"{path} cannot be written: VTK failed to encode it. Free some memory and run again.")
+    write_whole(path, writer.GetOutputString().encode())

@@ -1,0 +1,1 @@
+"""Readers of solver results, one per format. `table` lists them."""

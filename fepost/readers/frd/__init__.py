@@ -1,0 +1,1 @@
+"""CalculiX results (.frd), as the CalculiX GraphiX manual defines them under "Result Format"."""

@@ -1,0 +1,121 @@
+"""From an .frd file to Results."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from fepost.arrays import Floats
+from fepost.errors import InputError
+from fepost.mesh.mesh import Mesh
+from fepost.mesh.results import Results
+from fepost.readers.frd.contents import Contents, ResultBlock, scan
+from fepost.readers.frd.cursor import Cursor, Fault
+from fepost.readers.frd.elements import NODE_COUNTS, VTK_TYPES, put_in_vtk_order
+from fepost.readers.frd.steps import load_states, steps_without_stress
+from fepost.readers.labels import Labels
+from fepost.readers.reading import Reading
+from fepost.readers.source import Content
+from fepost.tensors.components import COMPONENTS
+
+_ADD_STRESS = 'Add "*EL FILE" with "S" to each step and solve again.'
+_SOLVE_AGAIN = "Check the solver's messages, and solve or copy it again."
+
+
+def is_frd(start: bytes) -> bool:
+    return re.match(rb"\s*?( {4}(1[CUP]|2C)|  100C)", start) is not None
+
+
+def read_frd(path: Path, content: Content) -> Reading:
+    cursor = Cursor(content)
+    contents = scan(cursor)
+    states, left_out = load_states(contents.blocks)
+
+    def described(fault: Fault) -> str:
+        return f"{path}{'' if fault.at is None else ', ' + cursor.place(fault.at)}: {fault.what}."
+
+    if not states:
+        if contents.fault:
+            raise InputError(
+                f"{described(contents.fault)} There are no stresses before that. "
+                f'Check the solver\'s messages and that each step has "*EL FILE" with "S", then solve again.'
+            )
+        if left_out:
+            raise InputError(f"{path} has no stresses under load; {' '.join(left_out)} Solve a static or dynamic step.")
+        raise InputError(f"{path} has no stresses. {_ADD_STRESS}")
+
+    mesh, labels = _mesh(path, contents)
+    stress, whole, fault = np.empty((len(mesh.points), len(states), 6)), 0, contents.fault
+    try:
+        for block in states:
+            _fill_frame(cursor, block, whole + 1, mesh, labels, stress[:, whole])
+            whole += 1
+    except Fault as error:
+        if not whole:
+            raise InputError(f"{described(error)} {_SOLVE_AGAIN}") from None
+        fault = error
+    stress[np.bincount(mesh.connectivity, minlength=len(stress)) == 0] = np.nan
+    if np.isnan(stress[:, :whole, 0]).all():
+        raise InputError(f"{path} has no stresses at the nodes of its elements. {_ADD_STRESS}")
+
+    notes = left_out + ([] if fault else steps_without_stress(contents.blocks)) + _unexpanded(mesh, stress[:, :whole])
+    frames = tuple(block.frame for block in states[:whole])
+    results = Results(mesh, frames, stress[:, :whole], tuple(f"{path}, {note}" for note in notes))
+    return Reading(results, described(fault) if fault else None)
+
+
+def _mesh(path: Path, contents: Contents) -> tuple[Mesh, Labels]:
+    if contents.nodes is None or contents.elements is None or not len(contents.nodes[0]) * len(contents.elements[0]):
+        raise InputError(
+            f"{path} has stresses but no mesh: its nodes or its elements are missing. "
+            "Use the complete file, as the solver wrote it."
+        )
+    (node_ids, points), (element_ids, kinds, nodes) = contents.nodes, contents.elements
+    labels = Labels(node_ids)
+    if len(labels.repeated()):
+        raise InputError(f"{path} defines node {labels.repeated()[0]} twice. {_SOLVE_AGAIN}")
+    offsets = np.concatenate([[0], np.cumsum(NODE_COUNTS[kinds])])
+    put_in_vtk_order(kinds, offsets, nodes)
+    connectivity = labels.rows(nodes)
+    if connectivity.min() < 0:
+        place = connectivity.argmin()
+        element = element_ids[np.searchsorted(offsets, place, side="right") - 1]
+        raise InputError(f"{path}: element {element} uses node {nodes[place]}, which is not defined. {_SOLVE_AGAIN}")
+    return Mesh(points, node_ids, element_ids, VTK_TYPES[kinds], offsets, connectivity), labels
+
+
+def _fill_frame(cursor: Cursor, block: ResultBlock, number: int, mesh: Mesh, labels: Labels, frame: Floats) -> None:
+    name = f"the stresses of frame {number}"
+    axes = ["".join(sorted(component[-2:].lower())) for component in block.components]
+    if sorted(axes) != sorted(COMPONENTS):
+        raise Fault(f"{name} have the components {', '.join(block.components)}, not the six of a tensor", block.span[0])
+    ids, values = cursor.rows(block.span, name)
+    if tuple(axes) != COMPONENTS:
+        values = values[:, [axes.index(component) for component in COMPONENTS]]
+    if np.array_equal(ids, mesh.node_ids):
+        frame[:] = values
+        return
+    rows = labels.rows(ids)
+    if len(rows) and rows.min() < 0:
+        raise Fault(f"{name} name node {ids[rows.argmin()]}, which is not in the mesh", block.span.start)
+    if len(repeated := Labels(ids).repeated()):
+        raise Fault(f"{name} name node {repeated[0]} twice", block.span.start)
+    frame[:] = np.nan
+    frame[rows] = values
+
+
+def _unexpanded(mesh: Mesh, stress: Floats) -> list[str]:
+    """With OUTPUT=2D, CalculiX averages the stress of shells and beams through the section, and bending cancels."""
+    for shape, places in mesh.groups():
+        if shape.dimension == 3:
+            continue
+        nodes = np.unique(mesh.connectivity[places])
+        size = np.nan_to_num(np.abs(stress[nodes])).max(axis=(0, 1))
+        flat = np.ptp(mesh.points[nodes, 2]) <= 1e-6 * np.ptp(mesh.points[nodes], axis=0).max()
+        plane_model = shape.dimension == 2 and flat and size[4:].max() <= 1e-4 * size.max()
+        if not plane_model and size.max() > 0:
+            return [
+                f"{shape.name} elements: if these are shells or beams, the file holds their mean stress through the "
+                'section, without bending. Solve with "*EL FILE, OUTPUT=3D" to get the stress at their surfaces.'
+            ]
+    return []
