@@ -12,7 +12,7 @@ from fepost.criteria.table import check_material, find_criterion
 from fepost.errors import InputError, warn
 from fepost.jit.chunks import Progress, map_chunks
 from fepost.jit.kernel import kernel_input
-from fepost.loading.block import Block, cycle_weights
+from fepost.loading.block import Block, cycle_weights, only_block
 from fepost.loading.history import Weights
 from fepost.material.material import Material, sn_curve
 from fepost.rules.table import find_rule
@@ -95,14 +95,6 @@ def evaluate(
     if values.ndim == 3:
         return evaluation
     return Evaluation(**{name: field[0] for name, field in vars(evaluation).items() if field is not None})
-
-
-def only_block(blocks: Sequence[Block]) -> Block:
-    if len(blocks) != 1:
-        raise InputError(
-            f"{len(blocks)} blocks are given, but fepost evaluates one. Keep the one that does most damage."
-        )
-    return blocks[0]
 
 
 def _as_block(stress: Any, repeats: float | None) -> Block:

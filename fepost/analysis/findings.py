@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from fepost.analysis import traps
-from fepost.analysis.evaluation import Evaluation, Method, only_block
+from fepost.analysis.evaluation import Evaluation, Method
 from fepost.analysis.job import Job
 from fepost.errors import InputError, located
 from fepost.jit.chunks import Progress
@@ -34,7 +34,7 @@ class Findings:
 
 def carry_out(job: Job, stages: Stages, material_source: object) -> Findings:
     """Everything that can be checked without the results is checked before they are read."""
-    block, files = only_block(job.blocks), result_files(job.results)
+    block, files = job.blocks[0], result_files(job.results)
     with located(material_source):
         methods = [Method(a.criterion, a.rule, a.options, job.material, block.repeats) for a in job.analyses]
     stages("reading")

@@ -9,7 +9,7 @@ from fepost.averaging.table import Averaging
 from fepost.criteria.table import default_options, find_criterion
 from fepost.errors import InputError, located, positive, unknown
 from fepost.files import PathLike, as_path
-from fepost.loading.block import Block
+from fepost.loading.block import Block, only_block
 from fepost.material.material import Material
 from fepost.rules.table import find_rule
 
@@ -78,7 +78,7 @@ class Job:
         vars(self).update(
             blocks=_items("blocks", self.blocks, Block), analyses=_items("analyses", self.analyses, Analysis)
         )
-        if any(block.stress is not None for block in self.blocks):
+        if only_block(self.blocks).stress is not None:
             raise InputError("a job's block takes its stresses from the results. Write Block(frames=...).")
         names = [analysis.name for analysis in self.analyses]
         for name in names:

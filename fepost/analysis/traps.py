@@ -48,8 +48,9 @@ def not_a_cycle(results: Results, weights: Weights, frames: str) -> list[str]:
     steps = np.diff(sizes) / sizes.max()
     if (steps.min() > -1e-4 or steps.max() < 1e-4) and (directions @ directions[sizes.argmax()]).min() > 0.9:
         return [
-            f"frames {frames} are a ramp without the unloaded state: the cycle runs from {sizes.min() / sizes.max():.0%} "
-            "of the peak load to the peak. If the load is released, add --with-zero (in a job: with_zero = true)."
+            f"frames {frames} are a ramp without the unloaded state: the cycle runs from "
+            f"{sizes.min() / sizes.max():.0%} of the peak load to the peak. "
+            "If the load is released, add --with-zero (in a job: with_zero = true)."
         ]
     if len(fields) <= 24 and np.abs(np.triu(directions @ directions.T, 1)).max() < 0.5:
         return [
@@ -88,8 +89,9 @@ def radius_against_mesh(mesh: Mesh, radius: float, hot_spot: int) -> list[str]:
         ]
     if size > radius:
         return [
-            f"the mesh is coarse for the radius {radius:g}: elements at the hot spot, node {mesh.node_ids[hot_spot]}, are "
-            f"about {size:.2g} long. At a sharp notch the average then depends on the mesh; refine it below the radius."
+            f"the mesh is coarse for the radius {radius:g}: elements at the hot spot, node "
+            f"{mesh.node_ids[hot_spot]}, are about {size:.2g} long. "
+            "At a sharp notch the average then depends on the mesh; refine it below the radius."
         ]
     return []
 

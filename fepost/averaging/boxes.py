@@ -35,7 +35,7 @@ def middle(stack: Singles, box: int) -> tuple[float, float, float]:
 @inlined
 def _gap(head: Lanes, tail: Lanes) -> float:
     """From the origin to the interval that the values span."""
-    return max(lane_min(minimum(head, tail)), -lane_max(maximum(head, tail)), 0.0)  # type: ignore[no-any-return]
+    return max(lane_min(minimum(head, tail)), -lane_max(maximum(head, tail)), 0.0)
 
 
 @kernel

@@ -48,7 +48,7 @@ def inlined(function: Function) -> Function:
 
 def kernel_input(values: NDArray[Any]) -> Floats:
     """Contiguous, float64 and read-only: each other form of array would compile the kernels once more."""
-    view = np.require(values, np.float64, "CAE").view()
+    view = np.require(values, np.float64, ["C", "A", "E"]).view()
     view.flags.writeable = False
     return view
 

@@ -109,3 +109,11 @@ def cycle_weights(block: Block, available: int) -> Weights:
         )
     frames, factors = zip(*samples, strict=True)
     return Weights(np.array(frames, np.int64).reshape(-1, 1), np.array(factors).reshape(-1, 1))
+
+
+def only_block(blocks: Sequence[Block]) -> Block:
+    if len(blocks) != 1:
+        raise InputError(
+            f"{len(blocks)} blocks are given, but fepost evaluates one. Keep the one that does most damage."
+        )
+    return blocks[0]

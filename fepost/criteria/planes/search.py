@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost.arrays import Floats, Ints
+from fepost.arrays import Floats
 from fepost.criteria.planes.exact import climb, on_plane
 from fepost.criteria.planes.grid import narrow
 from fepost.criteria.planes.objective import Objective
 from fepost.criteria.planes.proportional import mean_ratio, proportional_plane
 from fepost.criteria.planes.scratch import GridScratch, PlaneScratch, grid_scratch, plane_scratch
-from fepost.criteria.planes.ties import MOST_TRIANGLES, greatest_shear_plane
+from fepost.criteria.planes.ties import greatest_shear_plane, seen_scratch
 from fepost.jit.kernel import kernel
 from fepost.loading.history import Path, Weights, fill_path, path_scratch
 from fepost.tensors.vectors import Vector
@@ -35,8 +35,7 @@ def critical_planes(
     path = path_scratch(weights)
     grid, scratch = grid_scratch(len(path.states)), plane_scratch(len(path.states))
     if by_greatest_shear:
-        seen = np.empty(MOST_TRIANGLES + 1, np.int64)
-        _greatest_shear_planes(frames, weights, form, objectives, found, path, seen, grid, scratch)
+        _greatest_shear_planes(frames, weights, form, objectives, found, path, seen_scratch(), grid, scratch)
     else:
         _worst_planes(frames, weights, form, objectives, found, path, grid, scratch)
     return found
@@ -88,7 +87,7 @@ def _greatest_shear_planes(
     objectives: Floats,
     found: CriticalPlanes,
     path: Path,
-    seen: Ints,
+    seen: Floats,
     grid: GridScratch,
     scratch: PlaneScratch,
 ) -> None:

@@ -7,7 +7,9 @@ maxima are climbed to from the cells that branch and bound leaves.
 
 import math
 
-from fepost.arrays import Ints
+import numpy as np
+
+from fepost.arrays import Floats
 from fepost.criteria.planes.exact import OnPlane, climb, on_plane, score_of
 from fepost.criteria.planes.grid import ROUND_OFF, cell_ceiling, cell_normal, narrow, sizes
 from fepost.criteria.planes.objective import SUM, Objective
@@ -17,18 +19,23 @@ from fepost.jit.kernel import inlined, kernel
 from fepost.loading.history import Path
 from fepost.tensors.components import Deviator, deviator, difference, inner
 from fepost.tensors.principal import principal, tresca_shear
-from fepost.tensors.vectors import Vector, blend, tangents
+from fepost.tensors.vectors import Vector, blend, dot, tangents
 
 TIE = 1e-3
-MOST_TRIANGLES = 512
 
 _ENCLOSED = 1 + 1e-6
 _FINEST = 2.0**-7
+_SAME_PEAK = math.cos(math.radians(5))
 _CONE_SAMPLES = 72
 _HALF = math.sqrt(0.5)
 
 Candidate = tuple[float, Vector]
 """A score and its plane."""
+
+
+def seen_scratch() -> Floats:
+    """For the triples of states already climbed from: their number, then a row each with a key and a normal."""
+    return np.empty((512, 4))
 
 
 @inlined
@@ -69,26 +76,22 @@ def _climb_triangle(
     found: OnPlane,
     lowest: float,
     best: Candidate,
-    seen: Ints,
+    seen: Floats,
     scratch: PlaneScratch,
 ) -> Candidate:
-    """If three states that are new hold the circle on this plane, let the maximum above it compete.
-
-    `seen` starts with the number of triples listed after it.
-    """
+    """If three states hold the circle on this plane, let the maximum above it compete, unless it already has."""
     i, j, k = found.support
     if j == k:
         return best
-    first, last = min(i, j, k), max(i, j, k)
-    # The octant keeps apart the conjugate planes, on which the same three states often hold the circle.
-    octant = (start[0] * start[2] > 0) + 2 * (start[1] * start[2] > 0) + 4 * (abs(start[0]) > abs(start[1]))
-    key = ((first * count + last) * count + i + j + k - first - last) * 8 + octant
-    for slot in range(1, seen[0] + 1):
-        if seen[slot] == key:
+    triple = float((min(i, j, k) * count + max(i, j, k)) * 3 * count + i + j + k)
+    # The same three states often hold the circle on the conjugate plane too, so the direction is compared as well.
+    for row in range(1, int(seen[0, 0]) + 1):
+        if seen[row, 0] == triple and abs(dot(start, (seen[row, 1], seen[row, 2], seen[row, 3]))) > _SAME_PEAK:
             return best
-    if seen[0] < len(seen) - 1:
-        seen[0] += 1
-        seen[seen[0]] = key
+    if seen[0, 0] < len(seen) - 1:
+        seen[0, 0] += 1
+        row = int(seen[0, 0])
+        seen[row, 0], seen[row, 1], seen[row, 2], seen[row, 3] = triple, start[0], start[1], start[2]
     normal, peak = climb(path, count, Objective(SUM, 1.0, 0.0, 0.0), start, scratch)
     return _better(best, objective, normal, peak) if peak.shear_amplitude >= lowest else best
 
@@ -101,7 +104,7 @@ def _worst_of_pair(
     change: Deviator,
     lowest: float,
     best: Candidate,
-    seen: Ints,
+    seen: Floats,
     scratch: PlaneScratch,
 ) -> Candidate:
     """Let the planes of greatest shear of the `change` between two states compete."""
@@ -123,14 +126,14 @@ def _worst_of_pair(
 
 @kernel
 def greatest_shear_plane(
-    path: Path, count: int, objective: Objective, seen: Ints, grid: GridScratch, scratch: PlaneScratch
+    path: Path, count: int, objective: Objective, seen: Floats, grid: GridScratch, scratch: PlaneScratch
 ) -> Vector:
     amplitude, mean, pressure, pressure_mean = sizes(path, count)
     if amplitude <= ROUND_OFF * (mean + pressure + pressure_mean):
         _, first, _, third = principal(deviator(path.mean, 0))
         return first if objective.mean >= 0 else third  # no shear amplitude: all planes tie
 
-    seen[0] = 0
+    seen[0, 0] = 0
     best, lowest = (-math.inf, (0.0, 0.0, 1.0)), 0.0
     if count > 2:
         shear = Objective(SUM, 1.0, 0.0, 0.0)

@@ -1,0 +1,20 @@
+import pytest
+
+from fepost.cli import main
+
+
+def pytest_addoption(parser):
+    parser.addoption("--all-decks", action="store_true", help="solve and read every deck of calculix-ccx-test")
+
+
+@pytest.fixture
+def fepost_command(capsys, tmp_path, monkeypatch):
+    """Runs `fepost ARGUMENTS` in an empty folder, and gives the exit status, standard output and standard error."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        return status, out, "".join(line for line in err.splitlines(True) if not line.startswith("Compiling"))
+
+    return run

@@ -1,0 +1,38 @@
+"""Where test data and outside programs are."""
+
+import functools
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import fepost
+
+ROOT = Path(__file__).parents[2]
+DATA, MESHES = ROOT / "tests" / "data", ROOT / "meshes"
+WILD = ROOT.parent / "shared" / "wild"
+
+
+def require(available, reason):
+    """Skip without something outside the repository. CI sets FEPOST_NO_SKIPS, and fails instead."""
+    if not available:
+        (pytest.fail if os.environ.get("FEPOST_NO_SKIPS") else pytest.skip)(reason)
+
+
+@functools.cache
+def model(name):
+    return fepost.read(MESHES / f"{name}.frd.gz")
+
+
+def row_of(results, node_id):
+    return list(results.node_ids).index(int(node_id))
+
+
+def solve(folder, deck, name="model", seconds=60):
+    """Run the real CalculiX. Gives its exit status and the result file."""
+    require(shutil.which("ccx"), "needs CalculiX: apt-get install calculix-ccx")
+    (folder / f"{name}.inp").write_text(deck, encoding="latin-1")
+    run = subprocess.run(["ccx", name], cwd=folder, capture_output=True, timeout=seconds, check=False)
+    return run.returncode, folder / f"{name}.frd"

@@ -1,0 +1,55 @@
+"""Every example, and every Python and TOML snippet of the docs, is run."""
+
+import gzip
+import re
+import runpy
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.support.cycles import STEEL_TOML
+from tests.support.places import MESHES, ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def check_crack_tip_convergence(names):
+    local, averaged = np.array(names["local"]), np.array(names["averaged"])
+    assert local[1:] / local[:-1] == pytest.approx(2, rel=0.03)  # the stress goes as 1/√(element size)
+    assert names["exact"] == pytest.approx(233.4, abs=0.1)
+    errors = abs(averaged / names["exact"] - 1)
+    assert errors[0] > errors[1] > errors[2] and errors[2] < 0.005
+    assert Path("crack_tip_convergence.png").exists()
+
+
+def check_grooved_shaft(names):
+    assessment = names["assessment"]
+    for out in assessment.evaluations.values():
+        assert abs(assessment.points[out.nesf.argmax(), 0] - 30) < 1  # in the groove
+    assert Path("grooved_shaft.vtu").exists()
+
+
+@pytest.mark.parametrize("example", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem)
+def test_example(example, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    globals()[f"check_{example.stem}"](runpy.run_path(str(example)))
+
+
+@pytest.mark.filterwarnings("ignore::fepost.InputWarning")
+@pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
+def test_snippets_and_links_of_a_page(page, fepost_command):
+    Path("shaft.frd").write_bytes(gzip.decompress((MESHES / "shaft_cycle.frd.gz").read_bytes()))
+    Path("steel.toml").write_text(STEEL_TOML)
+    text, names = page.read_text("utf-8"), {}
+    for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+        if language == "python":
+            exec(code, names)
+        elif language == "toml":
+            Path(code.split()[1]).write_text(code, "utf-8")  # its first line is "# NAME"
+        elif language == "sh":
+            for line in re.findall(r"^fepost (.*)", code, re.MULTILINE):
+                assert fepost_command(*shlex.split(line, comments=True))[0] == 0, line
+    links = re.findall(r"\]\((?!http)([^)#]+)", text)
+    assert [link for link in links if not (page.parent / link).exists()] == []
