@@ -26,6 +26,7 @@ VARIED = {
     "planestress": "quad8",
     "axial": "quad8",
     "shell1": "hex20",
+    "shell3": "hex20",  # a composite
     "b31": "hex8",
     "beamdy1": "hex20",
     "beamnldy": "hex20",
@@ -34,6 +35,16 @@ VARIED = {
     "beamb": "mode shapes of a buckling step",
     "beamdy8": "steady-state",
 }
+
+
+REFUSED = {
+    "modelchel": "OUTPUT ALL",  # its mesh lacks the elements that the second step adds
+    "cou2d_h": "0 follow|no stresses|ends inside",  # heat transfer: a STRESS header with no records
+    "couette2": "0 follow|no stresses|ends inside",
+}
+
+# In binary form, pyvista-frd-reader loses frames of periodic responses and layers of composite shells.
+BEYOND_THE_OTHER_READER = {"beamdy11", "beamdy12", "beamdy13", "shell3", "concretebeam"}
 
 
 def pytest_generate_tests(metafunc):
@@ -71,6 +82,12 @@ def test_a_solved_deck_gives_the_stresses_of_an_independent_reading_or_a_true_re
         require(False, "the deck takes too long")
     require(status == 0 and path.exists(), "CalculiX cannot solve the deck")
 
+    if name in REFUSED:
+        with pytest.raises(fepost.InputError, match=REFUSED[name]):
+            fepost.read(path)
+        request.node.user_properties.append(("outcome", "refused"))
+        return
+
     content = path.read_bytes()
     harmonic = {
         int(s) for s in re.findall(rb"    1PSTEP.{38}(.{12}).*\n(?:    1P.*\n)*  100C.*\n -4  STRESSI", content)
@@ -78,7 +95,7 @@ def test_a_solved_deck_gives_the_stresses_of_an_independent_reading_or_a_true_re
     states = [block for block in stress_blocks(content) if block[2] in (0, 1) and block[0] not in harmonic]
     if not any(len(block[3]) for block in states):
         with pytest.raises(
-            fepost.InputError, match=VARIED.get(name) if form != "shipped" and name in VARIED else ""
+            fepost.InputError, match=VARIED.get(name) if form != "shipped" and name in VARIED else None
         ) as e:
             fepost.read(path)
         assert re.search("no stresses|is empty", str(e.value))
@@ -101,6 +118,8 @@ def test_a_solved_deck_gives_the_stresses_of_an_independent_reading_or_a_true_re
         expected[~in_element] = np.nan
         np.testing.assert_allclose(results.stress[:, frame], expected, rtol=1e-15)
 
+    if form == "binary" and name in BEYOND_THE_OTHER_READER:
+        return
     times = [block[1] for block in stress_blocks(content)]
     for frame, (_, time, *_) in enumerate(states):
         if times.count(time) == 1 and frame in (0, len(states) - 1):  # the other reader keeps one frame per time

@@ -107,6 +107,14 @@ def test_mode_shapes_stay_out_of_the_history(analysis, said, tmp_path):
     np.testing.assert_allclose(results.stress[0], VALUES[:1])
 
 
+def test_several_periods_in_one_step_are_pointed_out(tmp_path):
+    frd = Frd()
+    for time in (0, 0.5, 0, 0.25):
+        frd.block(dict.fromkeys(CUBE_NODES, VALUES[0]), time=time, analysis=1)
+    with pytest.warns(fepost.InputWarning, match="step 1: time starts again"):
+        fepost.read(frd.save(tmp_path / "a.frd"))
+
+
 def test_a_load_step_without_stresses_is_pointed_out(tmp_path):
     frd = (
         Frd().uniform(VALUES).block(dict.fromkeys(CUBE_NODES, (0, 0, 0)), 3, name="DISP", components=("D1", "D2", "D3"))

@@ -11,6 +11,7 @@ from fepost.readers.frd.records import ascii_elements, ascii_rows, binary_elemen
 from fepost.readers.source import Content
 
 _LONGEST_LINE = 4096
+_NEXT_HEADER = re.compile(rb"    1P|  100C| 9999")
 _NOT_A_NUMBER = re.compile(rb"nan|inf|#|\*\*\*", re.IGNORECASE)
 
 
@@ -126,24 +127,23 @@ class Cursor:
             heads = np.zeros((len(decode) // 20 + 1, 2), np.int64)
             nodes = np.empty(len(decode) // span.label_width, np.int64)
             count, used = ascii_elements(decode, span.label_width, NODE_COUNTS, heads, nodes)
-            whole = used == len(decode)
         else:
             self.binary = True
-            if rows is None:
-                raise self.fault("the header of the elements has no count")
-            span = Span(self.at, self.at + 4 * min((len(self.content) - self.at) // 4, 24 * rows), form, rows, 0)
-            size, words = 4, self._bytes(span.start, span.end).view("<i4").astype(np.int64)
-            heads, nodes = np.zeros((min(rows, len(words) // 6 + 1), 2), np.int64), np.empty(len(words), np.int64)
+            header = _NEXT_HEADER.search(self.content, self.at)
+            if not header:
+                raise Fault(f"it ends in or after the elements: {CUT_SHORT}")
+            span, self.at = Span(self.at, header.start(), form, rows, 0), header.start()
+            size, decode = 4, self._bytes(span.start, span.end)
+            words = decode[: len(decode) // 4 * 4].view("<i4").astype(np.int64)
+            heads, nodes = np.zeros((len(words) // 6 + 1, 2), np.int64), np.empty(len(words), np.int64)
             count, used = binary_elements(words, NODE_COUNTS, heads, nodes)
-            whole, self.at = count == rows, span.start + 4 * used
-            if not whole and len(words) - used < 24:
-                raise Fault(f"it ends inside the elements: {CUT_SHORT}")
-        if not whole:
+        if size * used < len(decode):
             label, kind = heads[min(count, len(heads) - 1)]
             known = kind <= 0 or (kind < len(NODE_COUNTS) and NODE_COUNTS[kind])
             what = "an element's record is damaged" if known else f"element {label} has the unknown type {kind}"
             raise Fault(what, span.start + size * used)
-        self._check_count(span, count, "the elements")
+        # A composite shell counts once in the header, but is written as one element per layer.
+        self._check_count(span, min(count, rows or count), "the elements")
         labels, kinds = heads[:count].T.copy()
         return labels, kinds, nodes[: NODE_COUNTS[kinds].sum()]
 

@@ -97,7 +97,11 @@ def _fill_frame(cursor: Cursor, block: ResultBlock, number: int, mesh: Mesh, lab
         return
     rows = labels.rows(ids)
     if len(rows) and rows.min() < 0:
-        raise Fault(f"{name} name node {ids[rows.argmin()]}, which is not in the mesh", block.span.start)
+        raise Fault(
+            f"{name} name node {ids[rows.argmin()]}, which is not in the mesh. "
+            'If *MODEL CHANGE adds elements, write "*EL FILE, OUTPUT ALL" in the first step',
+            block.span.start,
+        )
     if len(repeated := Labels(ids).repeated()):
         raise Fault(f"{name} name node {repeated[0]} twice", block.span.start)
     frame[:] = np.nan

@@ -1,6 +1,7 @@
 """Which stress blocks of an .frd file are states of load."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 
 from fepost.readers.frd.contents import BUCKLING, FREQUENCY, STATIC, TIME, ResultBlock
 
@@ -24,6 +25,14 @@ def load_states(blocks: list[ResultBlock]) -> tuple[list[ResultBlock], list[str]
             continue
         left_out.setdefault(kind, []).append(block.frame.step)
     notes = [f"{_steps(steps)}: left out {len(steps)} {kind}." for kind, steps in left_out.items()]
+    restarted = [
+        b.frame.step for a, b in pairwise(kept) if a.frame.step == b.frame.step and b.frame.time < a.frame.time
+    ]
+    if restarted:
+        notes.append(
+            f"{_steps(restarted)}: time starts again, as for each frequency of a periodic response. "
+            "Choose the frames of one period."
+        )
     return kept, notes
 
 
