@@ -8,7 +8,7 @@ from fepost.version import __version__
 
 if TYPE_CHECKING:
     from fepost.analysis.evaluation import Evaluation, evaluate
-    from fepost.analysis.job import Analysis, Job
+    from fepost.analysis.job import Analysis, Job, Region
     from fepost.assessment import Assessment, run
     from fepost.averaging.table import average
     from fepost.loading.block import Block
@@ -25,6 +25,7 @@ __all__ = [
     "InputWarning",
     "Job",
     "Material",
+    "Region",
     "Results",
     "__version__",
     "average",
@@ -41,6 +42,7 @@ _HOMES = {
     "Evaluation": "analysis.evaluation",
     "Job": "analysis.job",
     "Material": "material.material",
+    "Region": "analysis.job",
     "Results": "mesh.results",
     "average": "averaging.table",
     "evaluate": "analysis.evaluation",

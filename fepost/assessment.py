@@ -1,6 +1,7 @@
 """Run a job from start to finish, and hold what it found."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fepost.analysis.evaluation import Evaluation
@@ -8,19 +9,25 @@ from fepost.analysis.findings import Findings, Stages, carry_out
 from fepost.analysis.job import Job
 from fepost.analysis.job_file import load_job
 from fepost.arrays import Floats, Ints
-from fepost.errors import warn
-from fepost.files import PathLike, as_path
-from fepost.output.vtu import check_vtu_path, findings_grid, write_vtu
+from fepost.errors import InputError, unknown, warn
+from fepost.files import PathLike, as_path, check_writable
+from fepost.mesh.mesh import Mesh
+from fepost.output.csv_table import write_csv
+from fepost.output.vtu import findings_grid, write_vtu
 from fepost.readers.table import result_files
 
 if TYPE_CHECKING:
     import pyvista
+
+_WRITERS = {".vtu": write_vtu, ".csv": write_csv}
 
 
 class Assessment(Findings):
     """Made by `fepost.run`. `assessment["findley"]` is the Evaluation of the analysis with that name."""
 
     def __getitem__(self, name: str) -> Evaluation:
+        if name not in self.evaluations:
+            raise unknown("analysis", name, self.evaluations)
         return self.evaluations[name]
 
     def __repr__(self) -> str:
@@ -38,13 +45,16 @@ class Assessment(Findings):
 
     def to_pyvista(self) -> "pyvista.UnstructuredGrid":
         """The mesh with all fields, as the VTU file holds them."""
+        if self.mesh.table_labels:
+            raise InputError("the results have no mesh. Give the deck as the job's mesh, or save a .csv file.")
         return findings_grid(self)
 
     def save(self, path: PathLike) -> None:
-        """Write a VTU file."""
+        """Write a .vtu or a .csv file."""
         file = as_path("path", path)
-        check_vtu_path(file, result_files(self.job.results))
-        write_vtu(findings_grid(replace(self, job=replace(self.job, output=file))), file)
+        _check_output(file, self.job)
+        _check_mesh(file, self.mesh)
+        _WRITERS[file.suffix.lower()](replace(self, job=replace(self.job, output=file)), file)
 
 
 def run(job: Job | PathLike) -> Assessment:
@@ -60,12 +70,33 @@ def run(job: Job | PathLike) -> Assessment:
     return assessment
 
 
-def assess(job: Job, stages: Stages, material_source: object) -> Assessment:
-    """`material_source` is named in front of any fault of the material."""
-    if job.output is not None:
-        check_vtu_path(as_path("output", job.output), result_files(job.results))
-    assessment = Assessment(**vars(carry_out(job, stages, material_source)))
-    if job.output is not None:
+def assess(job: Job, stages: Stages, material_source: object, default_output: Path | None = None) -> Assessment:
+    """`material_source` is named in front of any fault of the material.
+
+    `default_output` serves if the job names none. It is a .vtu file, and becomes a .csv if there is no mesh.
+    """
+    stated = None if job.output is None else as_path("output", job.output)
+    output = stated or default_output
+    if output:
+        _check_output(output, job)
+    findings = carry_out(job, stages, material_source, lambda mesh: _check_mesh(stated, mesh))
+    if output and not stated and findings.mesh.table_labels:
+        output = output.with_suffix(".csv")
+    assessment = Assessment(**vars(replace(findings, job=replace(findings.job, output=output))))
+    if output:
         stages("writing")
-        assessment.save(job.output)
+        assessment.save(output)
     return assessment
+
+
+def _check_output(path: Path, job: Job) -> None:
+    check_writable(path, [*result_files(job.results), *([as_path("mesh", job.mesh)] if job.mesh else [])])
+    if path.suffix.lower() not in _WRITERS:
+        raise InputError(f"{path}: end the output's name with {' or '.join(_WRITERS)}.")
+
+
+def _check_mesh(path: Path | None, mesh: Mesh) -> None:
+    if path and mesh.table_labels and path.suffix.lower() == ".vtu":
+        raise InputError(
+            f"{path} needs a mesh, and the results have none. Give the deck with --mesh, or write a .csv file."
+        )

@@ -1,11 +1,22 @@
 """How faults of the input are reported."""
 
+import dataclasses
 import difflib
 import math
 import numbers
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Self
+
+# Names that exist, but are often looked for in the wrong place.
+_ELSEWHERE = {
+    **dict.fromkeys(("ratio", "frames", "with_zero"), "It belongs in a [[block]], or in Python in a fepost.Block."),
+    **dict.fromkeys(
+        ("mean_stress", "goodman", "gerber", "swt"),
+        'It belongs in an [[analysis]] with criterion = "max-principal", as mean_stress = "goodman".',
+    ),
+}
 
 
 class InputError(ValueError):
@@ -34,12 +45,28 @@ def located(place: object) -> Iterator[None]:
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not in a table, with the nearest one that is."""
     choices = list(known)
-    nearest = difflib.get_close_matches(str(name).lower(), choices, n=1)
-    if nearest:
-        remedy = f'Did you mean "{nearest[0]}"?'
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    nearest = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1, cutoff=0.7)
+    if str(name).lstrip("-").replace("-", "_") in _ELSEWHERE:
+        remedy = _ELSEWHERE[str(name).lstrip("-").replace("-", "_")]
+    elif nearest:
+        remedy = f'Did you mean "{by_lower_case[nearest[0]]}"?'
+    elif choices:
+        remedy = f"Choose from: {', '.join(choices[:30])}{', ...' * (len(choices) > 30)}."
     else:
-        remedy = f"Choose from: {', '.join(choices)}." if choices else "There are none; remove it."
+        remedy = "There are none; remove it."
     return InputError(f'unknown {kind} "{name}". {remedy}')
+
+
+class Keyed:
+    """A dataclass that answers a misspelt keyword with the nearest known one."""
+
+    def __new__(cls, *_: object, **keywords: object) -> Self:
+        known = [field.name for field in dataclasses.fields(cls)]  # type: ignore[arg-type]
+        for key in keywords:
+            if key not in known:
+                raise unknown("key", key, known)
+        return super().__new__(cls)
 
 
 def number(name: str, value: object, *, allow_infinite: bool = False) -> float:
@@ -47,7 +74,7 @@ def number(name: str, value: object, *, allow_infinite: bool = False) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         remedy = " Write it without quotes or units." if isinstance(value, str) else ""
         raise InputError(f"{name} must be a number, not {value!r}.{remedy}")
-    result = float(value)
+    result = float(value) if not isinstance(value, int) or abs(value) < 1e308 else math.inf
     if math.isnan(result) or (math.isinf(result) and not allow_infinite):
         raise InputError(f"{name} must be a finite number, not {result}.")
     return result

@@ -45,15 +45,19 @@ def reading(path: Path) -> Iterator[BinaryIO]:
 
 
 def read_text(path: Path) -> str:
-    """A text file as editors save it: UTF-8 or UTF-16 with or without a mark, or Windows-1252; any line ends."""
     with reading(path) as file:
-        content = file.read()
+        return decoded(file.read(), path)
+
+
+def decoded(content: bytes, path: Path) -> str:
+    """Text as editors save it: UTF-8 or UTF-16 with or without a mark, or Windows-1252; any line ends."""
     encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
     if not encodings and b"\0" in content[:2]:
         encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
     for encoding in encodings or ["utf-8-sig", "cp1252"]:
         with suppress(UnicodeDecodeError):
-            return content.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
+            text = content.decode(encoding)
+            return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
     raise InputError(f"{path} is not text in an encoding that fepost knows. Save it as UTF-8.")
 
 

@@ -40,7 +40,8 @@ def test_example(example, tmp_path, monkeypatch):
 @pytest.mark.filterwarnings("ignore::fepost.InputWarning")
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
 def test_snippets_and_links_of_a_page(page, fepost_command):
-    Path("shaft.frd").write_bytes(gzip.decompress((MESHES / "shaft_cycle.frd.gz").read_bytes()))
+    for kind in ("frd", "inp"):
+        Path(f"shaft.{kind}").write_bytes(gzip.decompress((MESHES / f"shaft_cycle.{kind}.gz").read_bytes()))
     Path("steel.toml").write_text(STEEL_TOML)
     text, names = page.read_text("utf-8"), {}
     for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):

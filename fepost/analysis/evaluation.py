@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fepost.arrays import Floats
+from fepost.arrays import Floats, Ints
 from fepost.criteria.table import check_material, find_criterion
 from fepost.errors import InputError, warn
 from fepost.jit.chunks import Progress, map_chunks
 from fepost.jit.kernel import kernel_input
 from fepost.loading.block import Block, cycle_weights, only_block
 from fepost.loading.history import Weights
-from fepost.material.material import Material, sn_curve
+from fepost.material.material import Material, doubts, sn_curve
 from fepost.rules.table import find_rule
 
 _SAMPLES_PER_CHUNK = 2**17
@@ -47,21 +47,24 @@ class Method:
     ) -> None:
         self.criterion, self.rule = find_criterion(criterion, options), find_rule(rule)
         self.material, self.repeats = material, repeats
-        self.warnings = check_material(criterion, self.criterion, material)
+        self.warnings = check_material(criterion, self.criterion, material) + doubts(material, repeats)
         if repeats not in (None, material.knee_cycles) and sn_curve(material) is None:
             raise InputError(
                 "repeats needs an S-N curve. Add knee_cycles and slope to the material, "
                 "or leave repeats out to check against the fatigue limit."
             )
 
-    def __call__(self, stress: NDArray[Any], weights: Weights, progress: Progress | None = None) -> Evaluation:
-        """Evaluate stress (nodes, frames, 6)."""
+    def __call__(
+        self, stress: NDArray[Any], weights: Weights, rows: Ints, progress: Progress | None = None
+    ) -> Evaluation:
+        """Evaluate these rows, which rise, of stress (nodes, frames, 6)."""
 
         def work(chunk: slice) -> dict[str, Floats]:
-            return self.rule(self.criterion, self.material, kernel_input(stress[chunk]), weights, self.repeats)
+            own = stress[chunk if len(rows) == len(stress) else rows[chunk]]
+            return self.rule(self.criterion, self.material, kernel_input(own), weights, self.repeats)
 
         largest = _SAMPLES_PER_CHUNK // max(len(weights.frames), stress.shape[1], 16)
-        parts = map_chunks(work, len(stress), largest, progress)
+        parts = map_chunks(work, len(rows), largest, progress)
         fields = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
         with np.errstate(divide="ignore", over="ignore"):
             return Evaluation(safety_factor=1 / fields["nesf"], **fields)
@@ -90,7 +93,7 @@ def evaluate(
     values = _stress_array(block.stress)
     frames = values if values.ndim == 3 else values[np.newaxis]
     weights = cycle_weights(block, frames.shape[1])
-    evaluation = method(frames, weights)
+    evaluation = method(frames, weights, np.arange(len(frames)))
     warn(method.warnings + _gaps(frames[np.isnan(evaluation.nesf)][:, weights.frames.ravel()], len(frames)))
     if values.ndim == 3:
         return evaluation

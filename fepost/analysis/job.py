@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, TypeVar
 
 from fepost.averaging.table import Averaging
 from fepost.criteria.table import default_options, find_criterion
-from fepost.errors import InputError, located, positive, unknown
+from fepost.errors import InputError, Keyed, located, positive, unknown
 from fepost.files import PathLike, as_path
 from fepost.loading.block import Block, only_block
-from fepost.material.material import Material
+from fepost.material.material import Material, sn_curve
+from fepost.readers.request import ReadOptions
 from fepost.rules.table import find_rule
 
 Item = TypeVar("Item")
@@ -28,6 +29,9 @@ class Analysis:
     """Starts the names of the output fields. By default the criterion, plus _nonlocal if averaged."""
     rule: str
     averaging: Averaging | None
+    sets: tuple[str, ...]
+    """The node and element sets that it is limited to, if any."""
+    surface_only: bool
     options: Mapping[str, object]
 
     def __init__(
@@ -37,6 +41,8 @@ class Analysis:
         name: str | None = None,
         rule: str = "miner",
         averaging: Mapping[str, Any] | None = None,
+        sets: str | Sequence[str] | None = None,
+        surface_only: bool = False,
         **options: object,
     ) -> None:
         find_criterion(criterion, options)
@@ -45,14 +51,40 @@ class Analysis:
             name = criterion.replace("-", "_") + ("" if averaging is None else "_nonlocal")
         if not isinstance(name, str) or not re.fullmatch(r"\w[\w .+-]*", name):
             raise InputError(f"name = {name!r} cannot start a field's name. Use letters, digits and _.")
+        if not isinstance(surface_only, bool):
+            raise InputError(f"surface_only must be true or false, not {surface_only!r}.")
         # The class is frozen, so its fields are set past its own __setattr__.
         vars(self).update(criterion=criterion, name=name, rule=rule, averaging=_averaging(averaging))
+        vars(self).update(sets=() if sets is None else _set_names(sets), surface_only=surface_only)
         vars(self).update(options={**default_options(criterion), **options})
 
 
 @dataclass(frozen=True, kw_only=True)
-class Job:
-    """What a job file holds. Relative paths start from the working folder.
+class Region(Keyed):
+    """Sets with a material or a surface of their own.
+
+    Region(sets=["WELD"], surface_factor=0.6)
+    """
+
+    sets: str | Sequence[str] = ()
+    material: Material | None = None
+    """In place of the job's. It takes no values from that one."""
+    surface_factor: float | None = None
+    """In place of the material's."""
+
+    def __post_init__(self) -> None:
+        vars(self).update(sets=_set_names(self.sets))
+        if not isinstance(self.material, Material | None):
+            raise InputError(f"material must be a fepost.Material, not {type(self.material).__name__}.")
+        if self.surface_factor is not None:
+            positive("surface_factor", self.surface_factor)
+        elif self.material is None:
+            raise InputError("a region needs a material or a surface_factor. Add one.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job(ReadOptions):
+    """What a job file holds, with the keywords of `fepost.read`. Relative paths start from the working folder.
 
     Job(results="shaft.frd", material=steel, blocks=[Block(frames=[2], ratio=-1)], output="shaft.vtu")
     """
@@ -64,26 +96,48 @@ class Job:
     """With none, all frames are one cycle."""
     analyses: Sequence[Analysis] = ()
     """With none, a local Findley analysis."""
+    regions: Sequence[Region] = ()
     output: PathLike | None = None
-    """The VTU file to write, if any."""
+    """The VTU or CSV file to write, if any."""
     stress_scale: float = 1.0
     """Multiplies the stresses: 1e-6 turns Pa into MPa."""
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if not isinstance(self.material, Material):
             raise InputError(f"material must be a fepost.Material, not {type(self.material).__name__}.")
         positive("stress_scale", self.stress_scale)
         if self.output is not None:
             as_path("output", self.output)
         vars(self).update(
-            blocks=_items("blocks", self.blocks, Block), analyses=_items("analyses", self.analyses, Analysis)
+            blocks=_items("blocks", self.blocks, Block) or (Block(),),
+            analyses=_items("analyses", self.analyses, Analysis) or (Analysis(),),
+            regions=_items("regions", self.regions, Region),
         )
+        if len({sn_curve(material) is None for material in self.materials()}) > 1:
+            raise InputError("some materials have an S-N curve and some have none. Give knee_cycles and slope for all.")
         if only_block(self.blocks).stress is not None:
             raise InputError("a job's block takes its stresses from the results. Write Block(frames=...).")
         names = [analysis.name for analysis in self.analyses]
         for name in names:
             if names.count(name) > 1:
                 raise InputError(f'two analyses are named "{name}". Give each its own name.')
+
+    def materials(self) -> list[Material]:
+        """The job's own, then that of each region."""
+        own = [region.material or self.material for region in self.regions]
+        factors = [region.surface_factor for region in self.regions]
+        return [
+            self.material,
+            *(replace(m, surface_factor=f or m.surface_factor) for m, f in zip(own, factors, strict=True)),
+        ]
+
+
+def _set_names(sets: object) -> tuple[str, ...]:
+    names = [sets] if isinstance(sets, str) else sets
+    if not isinstance(names, list | tuple) or not names or not all(isinstance(name, str) and name for name in names):
+        raise InputError(f'sets must name at least one set, as in sets = ["FILLET"], not {sets!r}.')
+    return tuple(names)
 
 
 def check_keys(table: Mapping[str, object], known: Sequence[str]) -> None:
@@ -95,7 +149,7 @@ def check_keys(table: Mapping[str, object], known: Sequence[str]) -> None:
 def _items(name: str, items: Sequence[Item], kind: type[Item]) -> tuple[Item, ...]:
     if not isinstance(items, list | tuple) or not all(isinstance(item, kind) for item in items):
         raise InputError(f"{name} must be a list of fepost.{kind.__name__}.")
-    return tuple(items) or (kind(),)
+    return tuple(items)
 
 
 def _averaging(table: Mapping[str, Any] | Averaging | None) -> Averaging | None:

@@ -8,21 +8,24 @@ from typing import Any, TypeVar
 import numpy as np
 import tomli_w
 
-from fepost.analysis.job import Analysis, Job, check_keys
+from fepost.analysis.job import Analysis, Job, Region, check_keys
 from fepost.analysis.toml_file import read_toml
 from fepost.criteria.table import default_options
 from fepost.errors import InputError, located
 from fepost.files import as_path
 from fepost.loading.block import Block, frame_numbers, frame_ranges
 from fepost.material.material import Material
+from fepost.readers.request import OPTIONS
 from fepost.readers.table import result_files
 from fepost.version import FORMAT_VERSION
 
 Section = TypeVar("Section")
 
-_JOB_KEYS = ("results", "output", "stress_scale", "material", "block", "analysis")
+_TOP_KEYS = ("results", "output", "stress_scale", *OPTIONS)
+_SCOPE_KEYS = ("sets", "surface_only")
+_JOB_KEYS = (*_TOP_KEYS, *_SCOPE_KEYS, "material", "block", "analysis", "region")
 _BLOCK_KEYS = ("frames", "ratio", "with_zero", "repeats")
-_ANALYSIS_KEYS = ("name", "criterion", "rule", "averaging")
+_ANALYSIS_KEYS = ("name", "criterion", "rule", "averaging", *_SCOPE_KEYS)
 _MATERIAL_KEYS = [field.name for field in fields(Material)]
 
 
@@ -36,27 +39,27 @@ def load_material(path: Path) -> Material:
 
 def load_job(path: Path, folder: Path | None = None) -> Job:
     """Paths in the job start from `folder`, by default the file's own."""
-    table, folder = read_toml(path), folder or path.parent
+    table, home = read_toml(path), folder or path.parent
     with located(path):
+        if "results" not in table and set(table) & set(_MATERIAL_KEYS):
+            raise InputError(f"this is a material file, not a job. Run: fepost run RESULTS --material {path}")
         check_keys(table, _JOB_KEYS)
         for key, example in (("results", 'results = "model.frd" at the top'), ("material", "a [material] section")):
             if key not in table:
                 raise InputError(f"{key} is missing. Add {example}.")
+        settings = {key: table[key] for key in _TOP_KEYS if key in table}
         names = table["results"] if isinstance(table["results"], list) else [table["results"]]
-        results = [folder / as_path("results", name) for name in names]
-        output = folder / as_path("output", table["output"]) if "output" in table else None
-        material_file = None if isinstance(table["material"], dict) else as_path("material", table["material"])
-    if material_file:
-        material = load_material(folder / material_file)
-    else:
-        with located(f"{path}, [material]"):
-            material = _material(table["material"])
-    blocks, analyses = _sections(path, table, "block", _block), _sections(path, table, "analysis", _analysis)
+        settings["results"] = [home / as_path("results", name) for name in names]
+        settings |= {key: home / as_path(key, table[key]) for key in ("output", "mesh") if key in table}
+    with located(f"{path}, [material]"):
+        material = _table_or_file(table["material"], home)
+    scope = {key: table[key] for key in _SCOPE_KEYS if key in table}
+    table["analysis"] = table.get("analysis") or [{}]
+    blocks = _sections(path, table, "block", _block)
+    analyses = _sections(path, table, "analysis", lambda entry: _analysis(scope | entry))
+    regions = _sections(path, table, "region", lambda entry: _region(entry, home))
     with located(path):
-        scale = table.get("stress_scale", 1.0)
-        return Job(
-            results=results, material=material, blocks=blocks, analyses=analyses, output=output, stress_scale=scale
-        )
+        return Job(material=material, blocks=blocks, analyses=analyses, regions=regions, **settings)
 
 
 def job_table(job: Job) -> dict[str, Any]:
@@ -66,7 +69,10 @@ def job_table(job: Job) -> dict[str, Any]:
         "results": [_absolute(path) for path in result_files(job.results)],
         "output": job.output and _absolute(Path(job.output)),
         "stress_scale": job.stress_scale,
+        **{key: getattr(job, key) for key in OPTIONS},
+        "mesh": job.mesh and _absolute(Path(job.mesh)),
         "material": asdict(job.material),
+        "region": [asdict(region) for region in job.regions] or None,
         "block": [
             {key: getattr(block, key) for key in _BLOCK_KEYS}
             | {"frames": block.frames and frame_ranges(frame_numbers(block.frames))}
@@ -74,7 +80,8 @@ def job_table(job: Job) -> dict[str, Any]:
         ],
         "analysis": [
             {key: getattr(analysis, key) for key in _ANALYSIS_KEYS}
-            | {"averaging": analysis.averaging and asdict(analysis.averaging), **analysis.options}
+            | {"averaging": analysis.averaging and asdict(analysis.averaging), "sets": analysis.sets or None}
+            | dict(analysis.options)
             for analysis in job.analyses
         ],
     }
@@ -95,7 +102,7 @@ def _plain(value: Any) -> Any:
     """Without NumPy's types and without None, which TOML lacks."""
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items() if item is not None}
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     return value.item() if isinstance(value, np.generic) else value
 
@@ -113,7 +120,7 @@ def _sections(path: Path, table: dict[str, Any], key: str, build: Callable[[dict
 
 
 def _check_section(table: dict[str, Any], known: list[str]) -> None:
-    for key in ("results", "output", "stress_scale"):
+    for key in _TOP_KEYS:
         if key in table:
             raise InputError(f"{key} belongs at the top of a job file, above the first [section].")
     check_keys(table, known)
@@ -122,6 +129,19 @@ def _check_section(table: dict[str, Any], known: list[str]) -> None:
 def _material(table: dict[str, Any]) -> Material:
     _check_section(table, _MATERIAL_KEYS)
     return Material(**table)
+
+
+def _table_or_file(material: object, folder: Path) -> Material:
+    return _material(material) if isinstance(material, dict) else load_material(folder / as_path("material", material))
+
+
+def _region(table: dict[str, Any], folder: Path) -> Region:
+    for key in set(table) & set(_MATERIAL_KEYS) - {"surface_factor"}:
+        raise InputError(f"{key} belongs in the region's material: material = {{ {key} = ... }}.")
+    _check_section(table, [field.name for field in fields(Region)])
+    if "material" in table:
+        table = table | {"material": _table_or_file(table["material"], folder)}
+    return Region(**table)
 
 
 def _block(table: dict[str, Any]) -> Block:

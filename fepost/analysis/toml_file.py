@@ -5,13 +5,15 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from fepost.errors import InputError
+from fepost.errors import InputError, located, number
 from fepost.files import read_text
 from fepost.version import FORMAT_VERSION
 
 _HINTS = (
     (r'"[^"]*\\', "Write a Windows path with / or in single quotes."),
     (r"[“”„‘’]", 'Use straight quotes: ".'),
+    (r"=\s*\d+\s*-\s*\d", 'Put a range in quotes, as in "1-12".'),
+    (r"\^|\*", "Write a power of ten as in 1e6."),
     (r"=\s*[-+]?\d+,\d", "Write numbers with a decimal point and without thousands separators."),
     (r"=\s*[-+]?(\.\d|\d+\.(\D|$))", "A number needs a digit on both sides of its point, as in 0.5 and 400.0."),
     (r"=\s*[-+]?[\d.]+\s*[A-DF-Za-df-z]", "Write numbers without units."),
@@ -27,6 +29,8 @@ def read_toml(path: Path) -> dict[str, Any]:
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(_syntax_message(path, text, str(error))) from None
     version = table.pop("format_version", FORMAT_VERSION)
+    with located(path):
+        number("format_version", version)
     if version != FORMAT_VERSION:
         raise InputError(
             f"{path} has format_version = {version!r}, but this fepost knows {FORMAT_VERSION}. Upgrade fepost."

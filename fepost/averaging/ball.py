@@ -13,6 +13,7 @@ import numpy as np
 from fepost.arrays import Floats, Ints, Singles
 from fepost.averaging.boxes import DEEPEST, EXTENT, POINTS, SIZE, START, TAIL, face_meets_ball
 from fepost.averaging.quadrature import integrate, line_rules
+from fepost.errors import InputError
 from fepost.jit.chunks import Progress, map_chunks
 from fepost.jit.kernel import inlined, kernel, kernel_input
 from fepost.jit.lanes import WIDTH, lane_sum, load, spread, store
@@ -63,6 +64,10 @@ def ball_average(mesh: Mesh, stress: Floats, radius: float, progress: Progress |
         line_rules(),
     )
     joined, values = topology(mesh), kernel_input(stress).reshape(len(stress), -1)
+    if len(mesh.types) > 8 and joined.join_start[-1] == 0 and joined.dimensions.max() > 1:
+        raise InputError(
+            "no two elements share a face, so a ball cannot be followed through them. Merge equal points first."
+        )
     averaged = np.empty(values.shape)
     # Any radius that covers the whole model gives the same mean, and a huge one would underflow single precision.
     radius = min(float(radius), 4 * float(np.linalg.norm(np.ptp(mesh.points, axis=0))))

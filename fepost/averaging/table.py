@@ -24,11 +24,23 @@ class Averaging:
 
     def __call__(self, results: Results, progress: Progress | None = None) -> Results:
         """The averaged results, with only the warnings that averaging gives."""
-        stress = KINDS[self.kind](results.mesh, results.stress, self.radius, progress)
-        lost = np.count_nonzero((np.isnan(stress[..., 0]) & ~np.isnan(results.stress[..., 0])).any(axis=1))
+        sites, stress = results.sites, results.stress
+        if results.mesh.table_labels:
+            raise InputError(
+                "averaging needs a mesh, and the results have none. Give the deck with --mesh (in a job: mesh)."
+            )
+        if sites.local_axes[~np.isnan(stress[:, 0, 0])].all():
+            raise InputError(
+                "stresses in local axes cannot be averaged, and the results do not give the axes. "
+                'Use an .odb file, or a .fil file written with "DIRECTIONS=YES".'
+            )
+        if sites.local_axes.any():
+            stress = np.where(sites.local_axes[:, np.newaxis, np.newaxis], np.nan, stress)
+        stress = KINDS[self.kind](sites.body, stress, self.radius, progress)
+        lost = len(np.unique(sites.nodes[(np.isnan(stress[..., 0]) & ~np.isnan(results.stress[..., 0])).any(axis=1)]))
         message = (
-            f"{lost} nodes have no average, since material without stresses lies within the radius {self.radius:g}. "
-            "Have the solver write stresses for the whole part."
+            f"{lost} nodes have no average over the radius {self.radius:g}, since stresses near them are missing or "
+            "in local axes, or they are not on an element's corner or edge."
         )
         return replace(results, stress=stress, warnings=(message,) if lost else ())
 

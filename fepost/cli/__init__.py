@@ -17,10 +17,22 @@ COMMANDS = {"demo": demo, "info": info, "run": run}
 BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
 
 
+class _Once(argparse.Action):
+    """argparse would silently keep the last of two values."""
+
+    def __call__(
+        self, parser: argparse.ArgumentParser, options: argparse.Namespace, value: Any, flag: str | None = None
+    ) -> None:
+        if flag and getattr(options, self.dest) not in (None, value):
+            parser.error(f"{flag} is given twice; give it once")
+        setattr(options, self.dest, value)
+
+
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         # An abbreviation that works today would break when a later flag shares its start.
         super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings)
+        self.register("action", None, _Once)
         self._negative_number_matcher = re.compile(r"-\.?\d")  # argparse takes -1e-1 for a flag
 
     def error(self, message: str) -> NoReturn:

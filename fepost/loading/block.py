@@ -8,7 +8,7 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fepost.errors import InputError, number, positive
+from fepost.errors import InputError, Keyed, number, positive
 from fepost.loading.history import Weights
 
 FrameChoice = str | int | Sequence[int | str]
@@ -17,7 +17,7 @@ _MOST_FRAMES = 10_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class Block(Keyed):
     """One cycle, repeated.
 
     Block(stress, repeats=5000)       for `evaluate`, with stress (nodes, steps, 6)
@@ -53,7 +53,7 @@ def frame_numbers(choice: FrameChoice) -> tuple[int, ...]:
     if isinstance(choice, str):
         items: list[object] = [*choice.split(",")]
     else:
-        items = [*choice] if isinstance(choice, Iterable) else [choice]
+        items = [*choice] if np.iterable(choice) else [np.asarray(choice).item()]
     chosen: list[int] = []
     for item in items:
         match = None
@@ -114,6 +114,6 @@ def cycle_weights(block: Block, available: int) -> Weights:
 def only_block(blocks: Sequence[Block]) -> Block:
     if len(blocks) != 1:
         raise InputError(
-            f"{len(blocks)} blocks are given, but fepost evaluates one. Keep the one that does most damage."
+            f"{len(blocks)} blocks are given, but fepost evaluates one. Run each alone, and add their damage."
         )
     return blocks[0]

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from fepost.arrays import Floats
-from fepost.errors import InputError, number, positive
+from fepost.errors import InputError, Keyed, number, positive
 from fepost.material.curve import SNCurve
 
 _FATIGUE_STRENGTHS = ("fatigue_limit", "torsion_limit", "pulsating_limit")
 _POSITIVE = (*_FATIGUE_STRENGTHS, "ultimate_strength", "yield_strength", "knee_cycles")
+
+LOW_CYCLE = 1e3
+"""Lives below this are beyond the reach of an S-N curve."""
 
 Value = float | Floats
 """One number for all nodes, or one per node."""
@@ -25,7 +28,7 @@ class Strength(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Material:
+class Material(Keyed):
     """Strengths in the unit of the stresses. Fatigue limits are amplitudes at the knee of the S-N curve.
 
     A criterion asks only for the values that it needs. Damage and life need `knee_cycles` and `slope`.
@@ -74,6 +77,31 @@ class Material:
                     f"{key} = {value:g} is above ultimate_strength = {self.ultimate_strength:g}. "
                     "Give both in the same unit, and fatigue limits as amplitudes."
                 )
+
+
+def doubts(material: Material, repeats: float | None) -> list[str]:
+    """Warnings for values that are possible, but more likely a slip."""
+    found = []
+    limit = material.fatigue_limit or material.torsion_limit or math.inf
+    for key in ("ultimate_strength", "yield_strength"):
+        if (getattr(material, key) or 0) > 30 * limit:
+            found.append(
+                f"{key} = {getattr(material, key):g} is over 30 times the fatigue limit. Are they in the same unit?"
+            )
+    if material.surface_factor > 3:
+        found.append(f"surface_factor = {material.surface_factor:g} multiplies the fatigue limits. For 80%, write 0.8.")
+    if curve := sn_curve(material):
+        if curve.knee_cycles < LOW_CYCLE:
+            found.append(f"knee_cycles = {curve.knee_cycles:g} is a number of cycles, usually 1e6 or so. Check it.")
+        elif repeats and (
+            repeats < LOW_CYCLE or curve.level(repeats) * limit > (material.ultimate_strength or math.inf)
+        ):
+            found.append(
+                f"the S-N curve does not hold at repeats = {repeats:g}, so the safety factor may be far too high."
+            )
+        if curve.slope_after_knee < curve.slope:
+            found.append("slope_after_knee is below slope, so the S-N curve gets steeper past its knee. Check both.")
+    return found
 
 
 def sn_curve(material: Material) -> SNCurve | None:

@@ -1,12 +1,21 @@
 """Nodes and elements."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fepost.arrays import Floats, Ints
 from fepost.mesh.shapes import SHAPE_OF_TYPE, Shape
+
+_DIMENSIONS = np.array([SHAPE_OF_TYPE[kind].dimension if kind in SHAPE_OF_TYPE else 0 for kind in range(28)], np.int64)
+
+
+def offsets_of(counts: Ints) -> Ints:
+    """Where each of several lists starts, and the last one ends, when they are joined."""
+    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +32,55 @@ class Mesh:
     """(elements + 1,): element e has the nodes connectivity[offsets[e] : offsets[e + 1]]."""
     connectivity: Ints
     """Rows of `points`."""
+    node_sets: Mapping[str, Ints] = field(default_factory=dict)
+    """Rows, by name."""
+    element_sets: Mapping[str, Ints] = field(default_factory=dict)
+    instances: tuple[str, ...] = ()
+    """The names of the parts of an assembly, each of which has its own labels."""
+    node_instances: Ints | None = None
+    """(nodes,): places in `instances`."""
+    element_instances: Ints | None = None
+    has_shells: bool = False
+    table_labels: Mapping[str, Ints] = field(default_factory=dict)
+    """For a table without a mesh, whose "nodes" have no position and no element: the columns that name them."""
+
+    def labels(self) -> dict[str, NDArray[Any]]:
+        """The columns (nodes,) that together name a node."""
+        columns: dict[str, NDArray[Any]] = {}
+        if self.node_instances is not None:
+            columns["instance"] = np.array(self.instances, object)[self.node_instances]
+        return columns | dict(self.table_labels or {"node_id": self.node_ids})
+
+    def node_name(self, node: int) -> str:
+        """Such as "node 7", "node BOLT-1.7" or "element 3 point 2"."""
+        instance = "" if self.node_instances is None else self.instances[self.node_instances[node]]
+        columns = self.table_labels or {"node_id": self.node_ids}
+        words = [word for key, values in columns.items() for word in (key.removesuffix("_id"), str(values[node]))]
+        words[1] = f"{instance}.{words[1]}" if instance else words[1]
+        return " ".join(words)
+
+    def with_sets_of(self, other: "Mesh", nodes: Ints, elements: Ints) -> "Mesh":
+        """`nodes` and `elements` give, for each of ours, its row in the other mesh, or −1."""
+
+        def matched(sets: Mapping[str, Ints], rows: Ints) -> dict[str, Ints]:
+            return {name: own for name, members in sets.items() if len(own := np.flatnonzero(np.isin(rows, members)))}
+
+        return replace(
+            self, node_sets=matched(other.node_sets, nodes), element_sets=matched(other.element_sets, elements)
+        )
+
+    def places_of(self, elements: Ints) -> Ints:
+        """The places in `connectivity` of these elements' nodes, one element after the other."""
+        counts = np.diff(self.offsets)[elements]
+        return np.repeat(self.offsets[elements] - offsets_of(counts)[:-1], counts) + np.arange(counts.sum())
+
+    def dimensions(self) -> Ints:
+        """(elements,)"""
+        return np.asarray(_DIMENSIONS[self.types])
+
+    def is_flat(self) -> bool:
+        """Whether it lies in a plane of constant z."""
+        return bool(np.ptp(self.points[:, 2]) <= 1e-6 * np.ptp(self.points, axis=0).max())
 
     def groups(self) -> Iterator[tuple[Shape, Ints]]:
         """Each shape in the mesh, with the places (elements, nodes) of its elements' nodes in `connectivity`."""
@@ -42,8 +100,12 @@ class Mesh:
     def same_as(self, other: "Mesh") -> bool:
         """Whether the labels and elements are the same, and the positions too, to the digits that solvers write."""
         return (
-            np.array_equal(self.node_ids, other.node_ids)
+            self.labels().keys() == other.labels().keys()
+            and all(map(np.array_equal, self.labels().values(), other.labels().values()))
             and np.array_equal(self.types, other.types)
             and np.array_equal(self.connectivity, other.connectivity)
-            and np.allclose(self.points, other.points, rtol=1e-5, atol=1e-6 * np.ptp(self.points, axis=0).max())
+            and (
+                bool(self.table_labels)
+                or np.allclose(self.points, other.points, rtol=1e-5, atol=1e-6 * np.ptp(self.points, axis=0).max())
+            )
         )

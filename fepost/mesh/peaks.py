@@ -17,15 +17,16 @@ class StressRanges(NamedTuple):
     """A row of the stress array."""
 
 
-def stress_ranges(stress: Floats) -> StressRanges:
-    """Of stress (nodes, frames, 6), a piece at a time so that no second array of that size is made."""
+def stress_ranges(stress: Floats, rows: Ints) -> StressRanges:
+    """Over these rows of stress (nodes, frames, 6), a piece at a time so that no second array of that size is made."""
     frames = stress.shape[1]
     lowest, highest, node = np.full(frames, np.nan), np.full(frames, -1.0), np.zeros(frames, np.int64)
     piece = max(1, 2**14 // frames)
-    for start in range(0, len(stress), piece):
-        mises = von_mises(stress[start : start + piece])
+    for start in range(0, len(rows), piece):
+        with np.errstate(over="ignore", invalid="ignore"):
+            mises = von_mises(stress[rows[start : start + piece]])
         lowest = np.fmin(lowest, np.fmin.reduce(mises))
         mises[np.isnan(mises)] = -1.0
-        node = np.where(mises.max(axis=0) > highest, start + mises.argmax(axis=0), node)
+        node = np.where(mises.max(axis=0) > highest, rows[start + mises.argmax(axis=0)], node)
         highest = np.maximum(highest, mises.max(axis=0))
     return StressRanges(lowest, np.where(highest < 0, np.nan, highest), node)

@@ -1,9 +1,12 @@
 """What a reader gives: a mesh, and the stress at its nodes in each frame."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from fepost.arrays import Floats, Ints
-from fepost.mesh.mesh import Mesh
+import numpy as np
+
+from fepost.arrays import Bools, Floats, Ints
+from fepost.mesh.mesh import Mesh, offsets_of
 
 
 @dataclass(frozen=True)
@@ -15,25 +18,55 @@ class Frame:
     time: float
 
 
+class Sites(NamedTuple):
+    """Where stresses are known. A node has several sites on the sides of a shell, or of a material boundary."""
+
+    body: Mesh
+    """The mesh cut apart at those places, so that its nodes are the sites and the stress on it is continuous."""
+    nodes: Ints
+    """(sites,): the node of the solver's mesh that each belongs to."""
+    elements: Ints
+    """For each element of the body, the solver's element."""
+    local_axes: Bools
+    """(sites,): the stress is in axes of its own, which are not known."""
+
+    @classmethod
+    def at_nodes(cls, mesh: Mesh) -> "Sites":
+        return cls(mesh, np.arange(len(mesh.points)), np.arange(len(mesh.types)), np.zeros(len(mesh.points), bool))
+
+    @classmethod
+    def cut(cls, mesh: Mesh, nodes: Ints, elements: Ints, connectivity: Ints, local_axes: Bools) -> "Sites":
+        """`connectivity` lists the sites of `elements`, one element after the other."""
+        offsets = offsets_of(np.diff(mesh.offsets)[elements])
+        ids = mesh.node_ids[nodes], mesh.element_ids[elements]
+        return cls(
+            Mesh(mesh.points[nodes], *ids, mesh.types[elements], offsets, connectivity), nodes, elements, local_axes
+        )
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Results:
-    """Made by `fepost.read` and `fepost.average`."""
+    """Made by `fepost.read` and `fepost.average`. A node with several sites has a row for each."""
 
     mesh: Mesh
+    sites: Sites
     frames: tuple[Frame, ...]
     stress: Floats
-    """(nodes, frames, 6), in the order xx, yy, zz, xy, yz, xz. NaN where the solver wrote none."""
+    """(rows, frames, 6), in the order xx, yy, zz, xy, yz, xz. NaN where the solver wrote none."""
     warnings: tuple[str, ...] = ()
 
     @property
     def points(self) -> Floats:
-        """(nodes, 3)"""
-        return self.mesh.points
+        """(rows, 3)"""
+        return self.sites.body.points
 
     @property
     def node_ids(self) -> Ints:
-        """(nodes,): the solver's labels."""
-        return self.mesh.node_ids
+        """(rows,): the solver's labels."""
+        return self.sites.body.node_ids
+
+    def site_name(self, row: int) -> str:
+        return self.mesh.node_name(self.sites.nodes[row])
 
     def __repr__(self) -> str:
-        return f"<Results: {len(self.points)} nodes, {len(self.mesh.types)} elements, {len(self.frames)} frames>"
+        return f"<Results: {len(self.mesh.points)} nodes, {len(self.mesh.types)} elements, {len(self.frames)} frames>"

@@ -6,7 +6,7 @@ import numpy as np
 
 from fepost.arrays import Ints
 from fepost.jit.kernel import kernel
-from fepost.mesh.mesh import Mesh
+from fepost.mesh.mesh import Mesh, offsets_of
 
 # Corner 4i + 2j + k of the cube is bit 4i + 2j + k. Face 2·axis + side has these corners.
 _FACES = (0x0F, 0xF0, 0x33, 0xCC, 0x55, 0xAA)
@@ -27,13 +27,11 @@ class Topology(NamedTuple):
 def topology(mesh: Mesh) -> Topology:
     """Two solids are joined if they share three corners of a face, and two plane elements if they share an edge."""
     elements = len(mesh.types)
-    dimensions, corners = np.empty(elements, np.int64), np.empty((elements, 8), np.int64)
+    dimensions, corners = mesh.dimensions(), np.empty((elements, 8), np.int64)
     for shape, places in mesh.groups():
-        chosen = mesh.types == shape.vtk_type
-        dimensions[chosen] = shape.dimension
-        corners[chosen] = mesh.connectivity[places[:, shape.cube_corners.ravel()]]
+        corners[mesh.types == shape.vtk_type] = mesh.connectivity[places[:, shape.cube_corners.ravel()]]
     owners = np.repeat(np.arange(elements), np.diff(mesh.offsets))
-    node_start = np.concatenate([[0], np.cumsum(np.bincount(mesh.connectivity, minlength=len(mesh.points)))])
+    node_start = offsets_of(np.bincount(mesh.connectivity, minlength=len(mesh.points)))
     node_elements = owners[np.argsort(mesh.connectivity, kind="stable")]
 
     capacity = 6 * elements

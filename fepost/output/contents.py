@@ -10,24 +10,29 @@ from fepost.mesh.results import Results
 from fepost.output.text_table import text_table
 from fepost.version import FORMAT_VERSION
 
+_MOST_SETS = 40
+
 
 def contents(results: Results) -> dict[str, Any]:
-    lowest, highest, node = stress_ranges(results.stress)
-    stressed = np.count_nonzero(~np.isnan(results.stress[..., 0]), axis=0)
+    mesh = results.mesh
+    lowest, highest, site = stress_ranges(results.stress, np.arange(len(results.stress)))
+    stressed = [len(np.unique(results.sites.nodes[~np.isnan(xx)])) for xx in results.stress[..., 0].T]
     return {
         "format_version": FORMAT_VERSION,
-        "nodes": len(results.points),
-        "elements": len(results.mesh.types),
-        "element_types": {shape.name: len(places) for shape, places in results.mesh.groups()},
-        "bounds": [results.points.min(axis=0).tolist(), results.points.max(axis=0).tolist()],
+        "nodes": len(mesh.points),
+        "elements": len(mesh.types),
+        "element_types": {shape.name: len(places) for shape, places in mesh.groups()},
+        "bounds": None if mesh.table_labels else [mesh.points.min(axis=0).tolist(), mesh.points.max(axis=0).tolist()],
+        "element_sets": {name: len(rows) for name, rows in mesh.element_sets.items()},
+        "node_sets": {name: len(rows) for name, rows in mesh.node_sets.items()},
         "frames": [
             {
                 "frame": i + 1,
                 **asdict(frame),
-                "nodes_with_stress": int(stressed[i]),
+                "nodes_with_stress": stressed[i],
                 "von_mises_min": float(lowest[i]) if stressed[i] else None,
-                "von_mises_max": float(highest[i]) if stressed[i] else None,
-                "max_node_id": int(results.node_ids[node[i]]) if stressed[i] else None,
+                "von_mises_max": float(min(highest[i], 1e308)) if stressed[i] else None,
+                "max_at": results.site_name(site[i]) if stressed[i] else None,
             }
             for i, frame in enumerate(results.frames)
         ],
@@ -45,14 +50,22 @@ def contents_text(results: Results) -> str:
         "nodes with stress": ("nodes_with_stress", "d"),
         "von Mises min": ("von_mises_min", ".4g"),
         "max": ("von_mises_max", ".4g"),
-        "at node": ("max_node_id", "d"),
+        "at": ("max_at", "s"),
     }
     rows = [
         {title: "-" if frame[key] is None else format(frame[key], style) for title, (key, style) in columns.items()}
         for frame in data["frames"]
     ]
-    types = ", ".join(f"{count} {name}" for name, count in data["element_types"].items())
-    bounds = ", ".join(
-        f"{axis} {low + 0.0:g} to {high + 0.0:g}" for axis, low, high in zip("xyz", *data["bounds"], strict=True)
-    )
-    return f"Nodes:     {data['nodes']}\nElements:  {types}\nExtent:    {bounds}\n\n{text_table(rows)}"
+    lines = {"Labels": f"{data['nodes']}, with no mesh"}
+    if data["bounds"]:
+        extent = zip("xyz", *data["bounds"], strict=True)
+        lines = {
+            "Nodes": data["nodes"],
+            "Elements": ", ".join(f"{count} {name}" for name, count in data["element_types"].items()),
+            "Extent": ", ".join(f"{axis} {low + 0.0:g} to {high + 0.0:g}" for axis, low, high in extent),
+        }
+    for title, sets in (("Element sets", data["element_sets"]), ("Node sets", data["node_sets"])):
+        names = [f"{name} ({count})" for name, count in sets.items()]
+        if names:
+            lines[title] = ", ".join(names[:_MOST_SETS]) + ", ... (--json lists all)" * (len(names) > _MOST_SETS)
+    return "".join(f"{title + ':':14}{text}\n" for title, text in lines.items()) + f"\n{text_table(rows)}"

@@ -37,19 +37,23 @@ def summary(findings: Findings) -> dict[str, Any]:
 def _outcome(findings: Findings, analysis: Analysis) -> dict[str, Any]:
     fields = capped_fields(findings.evaluations[analysis.name])
     for other in findings.job.analyses if analysis.averaging else ():
-        same = (other.criterion, other.rule, other.options) == (analysis.criterion, analysis.rule, analysis.options)
+        same = all(
+            getattr(other, key) == getattr(analysis, key)
+            for key in ("criterion", "rule", "options", "sets", "surface_only")
+        )
         if same and other.averaging is None:
             fields["local_nesf"] = findings.evaluations[other.name].nesf
     evaluated = int(np.count_nonzero(~np.isnan(fields["nesf"])))
     worst = np.argsort(-fields["nesf"], kind="stable")[: min(WORST_NODES, evaluated)]
     mesh = findings.mesh
+    fields = {"position": mesh.points} | fields
     return {
         "life_unit": LIFE_UNIT if "life" in fields else None,
         "evaluated_nodes": evaluated,
         "nodes_above_1": int(np.count_nonzero(fields["nesf"] > 1)),
         "worst": [
-            {"node_id": int(mesh.node_ids[node]), "position": mesh.points[node].tolist()}
-            | {name: values[node].tolist() for name, values in fields.items()}
+            {name: labels[node : node + 1].tolist()[0] for name, labels in mesh.labels().items()}
+            | {name: None if np.isnan(values[node]).any() else values[node].tolist() for name, values in fields.items()}
             for node in worst
         ],
     }
@@ -57,8 +61,10 @@ def _outcome(findings: Findings, analysis: Analysis) -> dict[str, Any]:
 
 def summary_text(findings: Findings) -> str:
     data = summary(findings)
-    dimension = max(shape.dimension for shape, _ in findings.mesh.groups())
-    lines = [f"Model:  {data['nodes']} nodes, {data['elements']} elements", f"Cycle:  {_cycle(findings)}"]
+    dimension = findings.mesh.dimensions().max(initial=0)
+    noun = "nodes" if dimension else "labels"
+    model = f"{data['nodes']} nodes, {data['elements']} elements" if dimension else f"{data['nodes']} labels, no mesh"
+    lines = [f"Model:  {model}", f"Cycle:  {_cycle(findings)}"]
     for analysis, outcome in zip(findings.job.analyses, data["analyses"], strict=True):
         method = [analysis.criterion, *(f"{key} = {value}" for key, value in analysis.options.items())]
         if analysis.averaging:
@@ -67,7 +73,8 @@ def summary_text(findings: Findings) -> str:
             )
         else:
             method.append("local")
-        above = f"NESF is above 1 at {outcome['nodes_above_1'] or 'none'} of {outcome['evaluated_nodes']} nodes."
+        method += [f"in {', '.join(analysis.sets)}"] * bool(analysis.sets) + ["surface only"] * analysis.surface_only
+        above = f"NESF is above 1 at {outcome['nodes_above_1'] or 'none'} of {outcome['evaluated_nodes']} {noun}."
         lines += ["", f"{analysis.name} ({', '.join(method)})", text_table([_row(n) for n in outcome["worst"]]), above]
     missing = [key for key in ("knee_cycles", "slope") if getattr(findings.job.material, key) is None]
     if missing:
@@ -82,14 +89,23 @@ def _cycle(findings: Findings) -> str:
         text += f" as the peak, at R = {block['ratio']:g}"
     if block["with_zero"]:
         text += " and the unloaded state"
-    return text + (f", applied {block['repeats']:g} times" if "repeats" in block else ", against the fatigue limit")
+    return text + (
+        f", applied {block['repeats']:g} times"
+        if "repeats" in block
+        else ", against each material's fatigue limit"
+        if findings.job.regions
+        else ", against the fatigue limit"
+    )
 
 
 def _row(node: dict[str, Any]) -> dict[str, str]:
     """The safety factor and the life are rounded down, so that print never flatters a part."""
-    tiny = 1e-9 * max(map(abs, node["position"]))
-    row = {"node": str(node["node_id"])}
-    row |= {axis: f"{x if abs(x) > tiny else 0:.5g}" for axis, x in zip("xyz", node["position"], strict=True)}
+    row = {
+        key.removesuffix("_id"): str(node[key]) for key in ("instance", "element_id", "point", "node_id") if key in node
+    }
+    if node["position"]:
+        tiny = 1e-9 * max(map(abs, node["position"]))
+        row |= {axis: f"{x if abs(x) > tiny else 0:.5g}" for axis, x in zip("xyz", node["position"], strict=True)}
     row["NESF"] = f"{node['nesf']:#.4g}"
     if "local_nesf" in node:
         row["local"] = f"{node['local_nesf']:#.4g}"
@@ -100,5 +116,7 @@ def _row(node: dict[str, Any]) -> dict[str, str]:
         row["damage"] = f"{node['damage']:.3g}"
         row[f"life ({LIFE_UNIT})"] = ">" * (node["life"] >= CAPS["life"]) + rounded_down(node["life"], 3)
     if "plane_normal" in node:
-        row["plane normal"] = " ".join(f"{round(component, 3) + 0.0:6.3f}" for component in node["plane_normal"])
+        row["plane normal"] = (
+            " ".join(f"{round(c, 3) + 0.0:6.3f}" for c in node["plane_normal"] or ()) or "axes unknown"
+        )
     return row

@@ -1,6 +1,5 @@
 """The findings as a VTK unstructured grid, and its file."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,7 +8,7 @@ import numpy as np
 from fepost.analysis.findings import Findings
 from fepost.analysis.job_file import job_text
 from fepost.errors import InputError
-from fepost.files import check_writable, write_whole
+from fepost.files import write_whole
 from fepost.mesh.mesh import Mesh
 from fepost.output.fields import LIFE_UNIT, capped_fields
 from fepost.version import FORMAT_VERSION, __version__
@@ -31,6 +30,8 @@ def mesh_grid(mesh: Mesh) -> "pyvista.UnstructuredGrid":
     cells = np.insert(connectivity, mesh.offsets[:-1], np.diff(mesh.offsets))
     grid = pyvista.UnstructuredGrid(cells, mesh.types.astype(np.uint8), mesh.points.copy())
     grid.point_data["node_id"] = mesh.node_ids.copy()
+    if mesh.node_instances is not None:
+        grid.point_data["instance_id"] = mesh.node_instances.copy()
     grid.cell_data["element_id"] = mesh.element_ids.copy()
     return grid
 
@@ -47,31 +48,28 @@ def findings_grid(findings: Findings) -> "pyvista.UnstructuredGrid":
 
     grid.field_data["fepost_format_version"] = np.array([FORMAT_VERSION])
     texts = {
-        "fepost_version": __version__,
-        "fepost_job": job_text(findings.job),
-        "fepost_life_unit": LIFE_UNIT,
-        "fepost_warnings": "\n".join(findings.warnings) or "none",
+        "fepost_version": [__version__],
+        "fepost_job": [job_text(findings.job)],
+        "fepost_life_unit": [LIFE_UNIT],
+        "fepost_warnings": ["\n".join(findings.warnings) or "none"],
+        "instance_names": [name or "(assembly)" for name in findings.mesh.instances],
     }
-    for name, text in texts.items():
+    for name, lines in texts.items():
         array = vtkStringArray()  # pyvista's own conversion refuses text that is not ASCII
         array.SetName(name)
-        array.InsertNextValue(text.encode(errors="replace"))
-        grid.GetFieldData().AddArray(array)
+        for text in lines:
+            array.InsertNextValue(text.encode(errors="replace"))
+        if lines:
+            grid.GetFieldData().AddArray(array)
     return grid
 
 
-def check_vtu_path(path: Path, inputs: Sequence[Path]) -> None:
-    check_writable(path, inputs)
-    if path.suffix.lower() != ".vtu":
-        raise InputError(f"{path}: the output is a VTU file, so end its name with .vtu.")
-
-
-def write_vtu(grid: "pyvista.UnstructuredGrid", path: Path) -> None:
+def write_vtu(findings: Findings, path: Path) -> None:
     from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
 
     # Into memory, since VTK only logs a failure to write to disk.
     writer = vtkXMLUnstructuredGridWriter()
-    writer.SetInputData(grid)
+    writer.SetInputData(findings_grid(findings))
     writer.SetDataModeToBinary()
     writer.SetHeaderTypeToUInt64()
     writer.SetCompressionLevel(1)

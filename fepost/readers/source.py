@@ -1,17 +1,41 @@
 """The bytes of a result file, without loading it into memory."""
 
 import gzip
+import io
 import mmap
 import shutil
 import tempfile
 import zlib
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from fepost.errors import InputError
 from fepost.files import reading
 
 Content = mmap.mmap | bytes
+
+
+class ContentFile(io.RawIOBase):
+    """The content as a file, without a copy of it."""
+
+    def __init__(self, content: Content) -> None:
+        self._content, self._at = content, 0
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        self._at = max(0, offset + (0, self._at, len(self._content))[whence])
+        return self._at
+
+    def readinto(self, buffer: Any) -> int:
+        part = self._content[self._at : self._at + len(buffer)]
+        buffer[: len(part)] = part
+        self._at += len(part)
+        return len(part)
 
 
 def map_file(path: Path) -> Content:

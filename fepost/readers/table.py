@@ -3,37 +3,79 @@
 import glob
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from fepost.errors import InputError, warn
-from fepost.files import PathLike, as_path
+from fepost.errors import InputError, located, warn
+from fepost.files import PathLike, as_path, decoded
 from fepost.mesh.results import Results
+from fepost.readers.abaqus.fil import is_fil, read_fil
+from fepost.readers.abaqus.odb import is_export, read_export, read_odb
 from fepost.readers.frd.reader import is_frd, read_frd
-from fepost.readers.reading import Reading
+from fepost.readers.grids.exodus import exodus_series, is_exodus
+from fepost.readers.grids.hdf import hdf_kind
+from fepost.readers.grids.series import grid_reader
+from fepost.readers.grids.vtk_files import is_vtk, vtk_series
+from fepost.readers.grids.xdmf import is_xdmf, xdmf_series
+from fepost.readers.request import OPTIONS, Reading, ReadOptions, Request
 from fepost.readers.source import Content, map_file
+from fepost.readers.tables.abaqus_dat import is_abaqus_dat, parse_abaqus_dat
+from fepost.readers.tables.calculix_dat import is_calculix_dat, parse_calculix_dat
+from fepost.readers.tables.listing import table_reader
+from fepost.readers.tables.plain import is_plain_table, parse_plain
+from fepost.readers.tables.report import is_report, parse_report
 
 
 class Format(NamedTuple):
     name: str
-    recognises: Callable[[bytes], bool]
-    read: Callable[[Path, Content], Reading]
+    recognises: Callable[[Content], bool]
+    read: Callable[[Path, Content, Request], Reading]
+    options: tuple[str, ...]
+    """The read options that mean something for it."""
 
 
-FORMATS = [Format("CalculiX .frd", is_frd, read_frd)]
+def _in_text(recognises: Callable[[str], bool]) -> Callable[[Content], bool]:
+    return lambda content: recognises(_start(content))
 
 
-def read(results: PathLike | Sequence[PathLike]) -> Results:
-    """Read the mesh and the stresses of a result file, which may be gzipped.
+_OF_GRIDS, _OF_TABLES = ("field", "order"), ("mesh", "element_type")
+
+FORMATS = [
+    Format("CalculiX .frd", is_frd, read_frd, ("mesh",)),
+    Format("Abaqus .fil", is_fil, read_fil, ("mesh",)),
+    Format("Abaqus .odb export", is_export, read_export, ()),
+    Format("VTK", is_vtk, grid_reader(vtk_series), _OF_GRIDS),
+    Format("XDMF", is_xdmf, grid_reader(xdmf_series, usual="xdmf"), _OF_GRIDS),
+    Format("Exodus", is_exodus, grid_reader(exodus_series), ("field",)),
+    Format("Abaqus field report", _in_text(is_report), table_reader(parse_report), _OF_TABLES),
+    Format("Abaqus .dat", _in_text(is_abaqus_dat), table_reader(parse_abaqus_dat), _OF_TABLES),
+    Format("CalculiX .dat", _in_text(is_calculix_dat), table_reader(parse_calculix_dat), ("mesh",)),
+    Format("plain table", _in_text(is_plain_table), table_reader(parse_plain), (*_OF_TABLES, "columns")),
+]
+
+
+def read(
+    results: PathLike | Sequence[PathLike],
+    *,
+    mesh: PathLike | None = None,
+    field: str | None = None,
+    order: str | Sequence[str] | None = None,
+    columns: str | Sequence[str] | None = None,
+    element_type: str | None = None,
+) -> Results:
+    """Read the mesh and the stresses of a result file, which may be gzipped. See `ReadOptions` for the keywords.
 
     Several files on one mesh, as a list or a pattern, give their frames one after the other.
 
         results = fepost.read("shaft.frd")      # .points, .node_ids, .frames, .stress
+        results = fepost.read("step*.rpt", mesh="shaft.inp")
     """
-    found = read_files(result_files(results))
+    options = ReadOptions(mesh=mesh, field=field, order=order, columns=columns, element_type=element_type)
+    found = read_files(result_files(results), Request(options))
     warn(found.warnings)
     return found
 
@@ -56,49 +98,89 @@ def result_files(results: PathLike | Sequence[PathLike]) -> tuple[Path, ...]:
     return tuple(files)
 
 
-def read_files(paths: Sequence[Path], last_needed: int | None = None) -> Results:
-    """Join the files' frames. A file that breaks off is refused, unless frame `last_needed` comes before the break."""
+def read_files(paths: Sequence[Path], request: Request, last_needed: int | None = None) -> Results:
+    """A file that breaks off is refused, unless frame `last_needed` comes before the break."""
+    results, fault = read_until_fault(paths, request)
+    if fault is None:
+        return results
+    if last_needed is None or last_needed > len(results.frames):
+        whole = f"1-{len(results.frames)}" if len(results.frames) > 1 else 1
+        raise InputError(
+            f"{fault}. Solve or copy it again, or take only whole frames: "
+            f"fepost run --frames {whole}, or frames in a job's [[block]]."
+        )
+    return replace(
+        results, warnings=(*results.warnings, f"{fault}; if the solver gave up, that one may not have converged.")
+    )
+
+
+def read_until_fault(paths: Sequence[Path], request: Request) -> Reading:
+    """Join the files' frames, up to the first place where one breaks off."""
     parts: list[Results] = []
+    notes: dict[str, Path] = {}  # what every file of a series has to say is said once
     for path in paths:
-        results, fault = _read_file(path)
-        if parts and not results.mesh.same_as(parts[0].mesh):
-            raise InputError(f"{path} has another mesh than {paths[0]}. The frames of one history must share a mesh.")
+        results, fault = _read_file(path, request)
         parts.append(results)
+        if results is not parts[0] and not (
+            results.mesh.same_as(parts[0].mesh) and np.array_equal(results.sites.nodes, parts[0].sites.nodes)
+        ):
+            raise InputError(
+                f"{path} has another mesh or other labels than {paths[0]}. The frames of a history share them."
+            )
+        notes |= {note: path for note in results.warnings if note not in notes}
         if fault:
             whole, last = sum(len(part.frames) for part in parts), results.frames[-1]
             fault += (
                 f" The last whole frame is {whole} (step {last.step}, increment {last.increment}, time {last.time:g})"
             )
-            if last_needed is None or last_needed > whole:
-                raise InputError(
-                    f"{fault}. Solve or copy it again, or take only whole frames: "
-                    f"fepost run --frames {f'1-{whole}' if whole > 1 else 1}, or frames in a job's [[block]]."
-                )
-            note = f"{fault}; if the solver gave up, that one may not have converged."
-            parts[-1] = replace(results, warnings=(*results.warnings, note))
             break
-    if len(parts) == 1:
-        return parts[0]
-    return Results(
+    results = Results(
         parts[0].mesh,
+        parts[0].sites._replace(local_axes=np.logical_or.reduce([part.sites.local_axes for part in parts])),
         tuple(frame for part in parts for frame in part.frames),
-        np.concatenate([part.stress for part in parts], axis=1),
-        tuple(warning for part in parts for warning in part.warnings),
+        np.concatenate([part.stress for part in parts], axis=1) if len(parts) > 1 else parts[0].stress,
+        tuple(f"{path}: {note}" for note, path in notes.items()),
     )
+    return Reading(results, fault)
 
 
-def _read_file(path: Path) -> Reading:
+def _read_file(path: Path, request: Request) -> Reading:
     content = map_file(path)
-    start = content[:4096]
-    if not start.strip():
+    if not content[:4096].strip():
         raise InputError(f"{path} is empty. Check that the solver ran, and that this is the file it wrote.")
-    for known in FORMATS:
-        if known.recognises(start):
-            return known.read(path, content)
-    if re.search(rb"^\*(node|heading|include)", start, re.IGNORECASE | re.MULTILINE):
-        raise InputError(f"{path} is an input deck, not a result. Solve it (ccx {path.stem}) and name the .frd file.")
+    with located(path):
+        is_deck = not is_fil(content) and re.search(
+            r"(?i)\A(\s*\*\*.*\n)*\s*\*(node|heading|include|part|preprint)", _start(content)
+        )
+        known = None if is_deck else next((known for known in FORMATS if known.recognises(content)), None)
+    if known:
+        for option in OPTIONS:
+            if getattr(request.options, option) is not None and option not in known.options:
+                raise InputError(
+                    f"{path} is a file of the kind {known.name}, for which {option} has no meaning. Leave it out."
+                )
+        return known.read(path, content, request)
+    if path.suffix.lower() == ".odb":  # its content is not documented
+        return read_odb(path, request)
+    if is_deck:
+        raise InputError(
+            f"{path} is an input deck, not a result. Name the solver's result, and the deck with --mesh if need be."
+        )
+    if kind := hdf_kind(content):
+        raise InputError(f"{path} is a {kind} file, which fepost does not read. Convert it to VTU or XDMF.")
+    if kind is not None:
+        raise InputError(f"{path} is an HDF5 file of no known kind. If it belongs to an .xdmf file, name that.")
     names = ", ".join(known.name for known in FORMATS)
-    raise InputError(f"{path} is not a result file of a kind that fepost reads. Name one of these: {names}.")
+    raise InputError(f"{path} is not a result file of a kind that fepost reads. Those are: {names}.")
+
+
+def _start(content: Content) -> str:
+    """The start of a file as text, or nothing if it is not text."""
+    for size in range(65536, 65532, -1):  # so as not to end inside a character
+        with suppress(InputError):
+            text = decoded(content[:size], Path())
+            return "" if "\0" in text else text
+    return ""
 
 
 def _natural(name: str) -> list[tuple[str, int]]:

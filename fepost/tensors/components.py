@@ -25,6 +25,16 @@ def von_mises(stress: Floats) -> Floats:
     return np.asarray(np.sqrt(((xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2) / 2 + 3 * (xy**2 + yz**2 + xz**2)))
 
 
+def as_matrices(stress: Floats) -> Floats:
+    """From (..., 6) to (..., 3, 3)."""
+    return stress[..., [0, 3, 5, 3, 1, 4, 5, 4, 2]].reshape(*stress.shape[:-1], 3, 3)
+
+
+def in_global_axes(stress: Floats, axes: Floats) -> Floats:
+    """Stresses (n, 6) given in local axes, which are the rows of axes (n, 3, 3)."""
+    return np.asarray((axes.transpose(0, 2, 1) @ as_matrices(stress) @ axes)[:, [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]])
+
+
 @inlined
 def to_state(stress: Floats) -> tuple[float, float, float, float, float, float]:
     """The state of one stress (6,)."""

@@ -56,8 +56,32 @@ def test_a_peak_above_yield_and_lives_too_short_for_the_curve(tmp_path):
     assert "below 1000 cycles" in warnings_of(path, replace(STEEL, knee_cycles=1e4))[0]
 
 
+def test_a_load_that_starts_part_way_up_and_is_partly_released(tmp_path):
+    frd = Frd()
+    for step, increment, share in ((1, 1, 0.25), (1, 2, 0.5), (1, 3, 1), (2, 1, 0.8)):
+        frd.block(dict.fromkeys(CUBE_NODES, stress(xx=300 * share)), step, increment, time=frd.blocks)
+    assert "without the unloaded state" in warnings_of(frd.save(tmp_path / "cube.frd"))[0]
+
+
+@pytest.mark.parametrize(
+    ("values", "repeats", "said"),
+    [
+        ({"ultimate_strength": 900e6}, None, "same unit"),
+        ({"surface_factor": 80}, None, "write 0.8"),
+        ({"knee_cycles": 6}, None, "number of cycles"),
+        ({"slope_after_knee": 2}, None, "steeper"),
+        ({}, 100, "does not hold at repeats = 100"),
+        ({"slope": 4}, 5000, "does not hold at repeats = 5000"),
+    ],
+)
+def test_a_likely_slip_in_the_material(values, repeats, said):
+    with pytest.warns(fepost.InputWarning, match=said):
+        fepost.evaluate(sinusoid(xx=100), replace(STEEL, **values), repeats=repeats)
+
+
 def test_unit_loads_taken_as_a_cycle():
     assert "frames 1-3 look like separate load cases" in warnings_of(MESHES / "shaft_unit.frd.gz")[0]
+    assert "separate load cases" in warnings_of(MESHES / "shaft_unit.frd.gz", with_zero=True)[0]
     assert warnings_of(MESHES / "shaft_cycle.frd.gz") == ()
 
 
@@ -71,7 +95,7 @@ def test_the_mesh_against_the_radius():
 def test_nodes_that_lack_a_frame_are_counted_and_left_out(tmp_path):
     frd = Frd().uniform([stress(xx=300)]).block(dict.fromkeys(list(CUBE_NODES)[2:], stress(xx=-300)))
     path = frd.save(tmp_path / "cube.frd")
-    assert "2 of 8 nodes (the first is 3) lack stresses" in warnings_of(path)[0]
+    assert "2 of 8 nodes (the first is node 3) lack stresses" in warnings_of(path)[0]
     assert warnings_of(path, frames=1, ratio=-1) == ()
     with pytest.raises(fepost.InputError, match="no node to evaluate"):
         warnings_of(path, radius=0.3)

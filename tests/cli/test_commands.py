@@ -128,7 +128,14 @@ BAD_FILES = {
         ("cube.frd --material steel.toml -o out.vtu/out.vtu", "cannot be written"),
         ("cube.frd --material steel.toml -o .", "it is a folder"),
         ("cube.frd --material steel.toml -o cube.frd", "one of the inputs"),
-        ("cube.frd --material steel.toml -o steel.toml", "end its name with .vtu"),
+        ("cube.frd --material steel.toml -o steel.toml", "name with .vtu or .csv"),
+        ("cube.frd --material steel.toml --frames 1 --frames 2", "--frames is given twice"),
+        ("cube.frd --material steel.toml --criterion goodman", 'criterion = "max-principal"'),
+        ("cube.frd --material steel.toml --frames 1 --ratio 1e200", "beyond any material"),
+        ("cube.frd --material steel.toml --stress-scale 1e300", "beyond any material"),
+        ("cube.frd --material steel.toml --field S", "field has no meaning"),
+        ("cube.frd --material steel.toml --sets BORE", "hold no sets"),
+        ("steel.toml", "this is a material file"),
         ("job.toml --radius 1", "--radius does not go with a job file"),
     ],
 )
@@ -137,7 +144,10 @@ def test_bad_input_gives_one_message_and_status_2_and_changes_no_file(run, argum
         Path(name).write_bytes(BAD_FILES[name]())
     Path("out.vtu").write_text("earlier")
     before = {path: path.read_bytes() for path in Path().iterdir()}
-    status, out, err = run("-o", "out.vtu", *(word.replace("MESHES", str(MESHES)) for word in arguments.split()))
+    status, out, err = run(
+        *["-o", "out.vtu"] * (" -o " not in arguments),
+        *(word.replace("MESHES", str(MESHES)) for word in arguments.split()),
+    )
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert err.startswith("error: ") and message in err
     assert {path: path.read_bytes() for path in Path().iterdir()} == before

@@ -10,6 +10,8 @@ import fepost
 from tests.support.cycles import CRITERIA, STEEL, rotations, tolerance, turned
 from tests.support.planes import measures
 
+pytestmark = pytest.mark.filterwarnings("ignore:the S-N curve does not hold")
+
 METHODS = [(name, {}) for name in CRITERIA]
 METHODS += [("max-principal", {"mean_stress": name}) for name in ("goodman", "gerber", "swt")]
 

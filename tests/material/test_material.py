@@ -14,6 +14,8 @@ import fepost
         ({"knee_cycles": math.inf}, "finite"),
         ({"fatigue_limit": "400 MPa"}, "without quotes or units"),
         ({"fatigue_limit": True}, "must be a number"),
+        ({"fatigue_limt": 400}, 'Did you mean "fatigue_limit"'),
+        ({"knee_cycles": 10**400}, "finite"),
         ({"slope": -0.12}, "Basquin"),
         ({"slope_after_knee": 0}, "at least 1"),
         ({"poisson_ratio": 0.6}, "at most 0.5"),

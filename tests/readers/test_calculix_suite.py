@@ -31,8 +31,8 @@ VARIED = {
     "beamdy1": "hex20",
     "beamnldy": "hex20",
     "contact1": "hex8",
-    "beamf": "mode shapes of a frequency step",
-    "beamb": "mode shapes of a buckling step",
+    "beamf": "of a frequency step",
+    "beamb": "of a buckling step",
     "beamdy8": "steady-state",
 }
 

@@ -102,7 +102,7 @@ def test_nodes_without_stress_or_without_an_element_are_nan_not_zero(tmp_path):
 @pytest.mark.parametrize(("analysis", "said"), [(2, "frequency"), (4, "buckling")])
 def test_mode_shapes_stay_out_of_the_history(analysis, said, tmp_path):
     frd = Frd().uniform(VALUES[:1]).block(dict.fromkeys(CUBE_NODES, VALUES[1]), step=2, analysis=analysis)
-    with pytest.warns(fepost.InputWarning, match=f"step 2: left out 1 mode shape.* {said}"):
+    with pytest.warns(fepost.InputWarning, match=f"left out 1 stress block of a {said} step"):
         results = fepost.read(frd.save(tmp_path / "a.frd"))
     np.testing.assert_allclose(results.stress[0], VALUES[:1])
 

@@ -44,6 +44,8 @@ def test_a_run_that_stops_early_is_refused_until_whole_frames_are_named(tmp_path
         status, _, err = fepost_command(*arguments, *frames)
         assert status == 2
         assert "The last whole frame is 2 (step 1, increment 2, time 0.5)" in err
+    status, out, err = fepost_command("info", path)
+    assert (status, len(out.splitlines()), "last whole frame is 2" in err) == (2, 7, True)
     status, out, err = fepost_command(*arguments, "--frames", "1-2")
     assert (status, "frames 1-2 and the unloaded state" in out, "stopped early" in err) == (0, True, True)
 

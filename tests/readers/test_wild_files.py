@@ -2,10 +2,20 @@
 
 import json
 import warnings
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import fepost
+from fepost.mesh.shapes import SHAPE_OF_TYPE
+from fepost.readers.abaqus.fil import fil_tables
+from fepost.readers.abaqus.fil_model import fil_model
+from fepost.readers.abaqus.fil_words import read_records
+from fepost.readers.assembly import assemble
+from fepost.readers.grids.exodus import exodus_series
+from fepost.readers.grids.fields import choose_field, tensors
+from tests.support.elements import TYPES
 from tests.support.places import WILD, require, row_of
 
 _LIST = WILD / "expected.json"
@@ -18,7 +28,7 @@ def test_calculix_files(name):
     expected = EXPECTED[name]
     lack = "no stresses" if not expected["frames_with_stress"] else "no mesh" if not expected["nodes"] else None
     if lack or set(expected["frame_kinds"]) == {"frequency"}:
-        with pytest.raises(fepost.InputError, match=lack or "16 mode shapes"):
+        with pytest.raises(fepost.InputError, match=lack or "16 stress blocks of a frequency step"):
             fepost.read(WILD / name)
         return
     with warnings.catch_warnings():
@@ -31,3 +41,61 @@ def test_calculix_files(name):
     for spot in expected["spots"]:
         found = results.stress[row_of(results, spot["node"]), spot["frame"] - 1]
         assert found == pytest.approx(spot["tensor"], rel=1e-14, abs=0)
+
+
+OPTIONS = {
+    "abaqus/indentation_demo_fields.rpt": {"mesh": WILD / "abaqus" / "indentation_demo.inp"},
+    **{f"abaqus/manifold_{k}.rpt.gz": {"columns": "node,S11,S22,S33,S12,S13,S23"} for k in (1, 2)},
+}
+REFUSED = {
+    "abaqus/indentation_core_S11_element-nodal.rpt": "lacks S12, S13, S22, S23, S33",
+    "other/beam_3d_hex_quad.vmap": "is a VMAP file",
+    "other/code_aster_solid_cantilever.rmed.gz": "is a MED file",
+}
+
+
+def at_spot(results, spot):
+    """Our values where the spot lies: several for the sides of a shell. Inside an element, they are interpolated."""
+    mesh, stress = results.mesh, results.stress[:, spot["frame"] - 1]
+    if "node_index" in spot:
+        return stress[results.sites.nodes == spot["node_index"]]
+    if mesh.table_labels or "element" not in spot:
+        columns = {name.removesuffix("_id"): values for name, values in mesh.labels().items() if name != "instance"}
+        own = np.all([values == spot[name] for name, values in columns.items()], axis=0)
+        return stress[own[results.sites.nodes]]
+    body, element = results.sites.body, list(results.sites.body.element_ids).index(spot["element"])
+    nodal = stress[body.connectivity[body.offsets[element] : body.offsets[element + 1]]]
+    points = {2: [(0.5, 0, 0)], 4: TYPES["CPS4"][1], 8: TYPES["C3D8"][1]}[len(nodal)]
+    return SHAPE_OF_TYPE[body.types[element]].functions(np.array([points[spot["point"] - 1]])) @ nodal
+
+
+@pytest.mark.filterwarnings("ignore::fepost.InputWarning")
+@pytest.mark.parametrize("name", [name for name in EXPECTED if name.startswith(("abaqus/", "other/"))] or [None])
+def test_files_of_other_solvers(name):
+    require(name, f"needs the collection of public result files in {WILD}")
+    expected = EXPECTED[name]
+    if name in REFUSED or name in OPTIONS:
+        with pytest.raises(fepost.InputError, match=REFUSED.get(name, "--mesh|--columns")):
+            fepost.read(WILD / name)
+        if name in REFUSED:
+            return
+    results = fepost.read(WILD / name, **OPTIONS.get(name, {}))
+    assert len(results.frames) == expected["frames_with_stress"]
+    if not results.mesh.table_labels and "mesh" not in expected:
+        assert (len(results.mesh.points), len(results.mesh.types)) == (expected["nodes"], expected["elements"])
+
+    # Values inside elements are checked before neighbours are averaged, with every element as a material of its own.
+    if expected["format"] == "exodus":
+        grids = [grid for _, [grid] in exodus_series(WILD / name, (WILD / name).read_bytes())]
+        field = choose_field(grids[0], None, True)[0]
+        for spot in expected["spots"]:
+            found = tensors(field.columns(grids[spot["frame"] - 1]), field.named, True)[spot["element_index"]]
+            assert found == pytest.approx(spot["tensor"], rel=1e-14)
+        return
+    if "discontinuous" in name:
+        records = read_records((WILD / name).read_bytes())
+        model = replace(fil_model(records, len(records.keys)), sections=np.arange(2))
+        results = assemble([(results.frames[0], list(fil_tables(records, np.arange(len(records.keys)), 1)))], model)
+    for spot in expected["spots"]:
+        tensor = np.array([value or 0 for value in spot["tensor"]])
+        assert np.nanmin(np.abs(at_spot(results, spot) - tensor).max(axis=1)) <= 1e-12 * np.abs(tensor).max()

@@ -9,6 +9,8 @@ import fepost
 from tests.support.cycles import LIMITS, STEEL, sinusoid, stress
 from tests.support.planes import scan
 
+pytestmark = pytest.mark.filterwarnings("ignore:the S-N curve does not hold")
+
 
 @pytest.mark.parametrize(
     ("after_knee", "amplitude", "life"),

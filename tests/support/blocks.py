@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from fepost.mesh.mesh import Mesh
-from fepost.mesh.results import Frame, Results
+from fepost.mesh.results import Frame, Results, Sites
 from fepost.mesh.shapes import SHAPES
 
 _CUBE = np.array(
@@ -46,7 +46,7 @@ def with_field(mesh, values):
     values = np.reshape(values, (len(mesh.points), -1))
     stress = np.zeros((len(values), 1, 6))
     stress[:, 0, : values.shape[1]] = values
-    return Results(mesh, (Frame(1, 1, 1.0),), stress)
+    return Results(mesh, Sites.at_nodes(mesh), (Frame(1, 1, 1.0),), stress)
 
 
 def node_at(mesh, *position):

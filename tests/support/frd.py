@@ -31,7 +31,7 @@ class Frd:
     def __init__(self, nodes=CUBE_NODES, elements=CUBE, form=1, number=two_digits):
         self.form, self.number, self.blocks = form, number, 0
         self.width = 10 if form else 5
-        self.content = b"    1C\n    1UPGM               a test\n"
+        self.content = bytearray(b"    1C\n    1UPGM               a test\n")
         self._line(f"    2C{len(nodes):30d}{form:38d}")
         self._rows(nodes)
         self._line(f"    3C{len(elements):30d}{min(form, 2):38d}")

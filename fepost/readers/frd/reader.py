@@ -7,14 +7,15 @@ import numpy as np
 
 from fepost.arrays import Floats
 from fepost.errors import InputError
-from fepost.mesh.mesh import Mesh
-from fepost.mesh.results import Results
+from fepost.mesh.mesh import Mesh, offsets_of
+from fepost.mesh.results import Results, Sites
 from fepost.readers.frd.contents import Contents, ResultBlock, scan
 from fepost.readers.frd.cursor import Cursor, Fault
 from fepost.readers.frd.elements import NODE_COUNTS, VTK_TYPES, put_in_vtk_order
 from fepost.readers.frd.steps import load_states, steps_without_stress
 from fepost.readers.labels import Labels
-from fepost.readers.reading import Reading
+from fepost.readers.model import Model
+from fepost.readers.request import Reading, Request
 from fepost.readers.source import Content
 from fepost.tensors.components import COMPONENTS
 
@@ -22,11 +23,11 @@ _ADD_STRESS = 'Add "*EL FILE" with "S" to each step and solve again.'
 _SOLVE_AGAIN = "Check the solver's messages, and solve or copy it again."
 
 
-def is_frd(start: bytes) -> bool:
-    return re.match(rb"\s*?( {4}(1[CUP]|2C)|  100C)", start) is not None
+def is_frd(content: Content) -> bool:
+    return re.match(rb"\s*?( {4}(1[CUP]|2C)|  100C)", content[:4096]) is not None
 
 
-def read_frd(path: Path, content: Content) -> Reading:
+def read_frd(path: Path, content: Content, request: Request) -> Reading:
     cursor = Cursor(content)
     contents = scan(cursor)
     states, left_out = load_states(contents.blocks)
@@ -44,7 +45,7 @@ def read_frd(path: Path, content: Content) -> Reading:
             raise InputError(f"{path} has no stresses under load; {' '.join(left_out)} Solve a static or dynamic step.")
         raise InputError(f"{path} has no stresses. {_ADD_STRESS}")
 
-    mesh, labels = _mesh(path, contents)
+    mesh, labels = _mesh(path, contents, request.deck)
     stress, whole, fault = np.empty((len(mesh.points), len(states), 6)), 0, contents.fault
     try:
         for block in states:
@@ -58,30 +59,45 @@ def read_frd(path: Path, content: Content) -> Reading:
     if np.isnan(stress[:, :whole, 0]).all():
         raise InputError(f"{path} has no stresses at the nodes of its elements. {_ADD_STRESS}")
 
-    notes = left_out + ([] if fault else steps_without_stress(contents.blocks)) + _unexpanded(mesh, stress[:, :whole])
+    notes = left_out + ([] if fault else steps_without_stress(contents.blocks))
+    notes += _unexpanded(mesh, stress[:, :whole], bool(request.deck and request.deck.mesh.has_shells))
     frames = tuple(block.frame for block in states[:whole])
-    results = Results(mesh, frames, stress[:, :whole], tuple(f"{path}, {note}" for note in notes))
+    results = Results(mesh, Sites.at_nodes(mesh), frames, stress[:, :whole], tuple(notes))
     return Reading(results, described(fault) if fault else None)
 
 
-def _mesh(path: Path, contents: Contents) -> tuple[Mesh, Labels]:
+def _mesh(path: Path, contents: Contents, deck: Model | None) -> tuple[Mesh, Labels]:
+    if contents.nodes is None and contents.elements is None and deck and not deck.mesh.instances:
+        return deck.mesh, deck.nodes
     if contents.nodes is None or contents.elements is None or not len(contents.nodes[0]) * len(contents.elements[0]):
         raise InputError(
             f"{path} has stresses but no mesh: its nodes or its elements are missing. "
-            "Use the complete file, as the solver wrote it."
+            "Give the deck with --mesh (in a job: mesh)."
         )
     (node_ids, points), (element_ids, kinds, nodes) = contents.nodes, contents.elements
     labels = Labels(node_ids)
     if len(labels.repeated()):
         raise InputError(f"{path} defines node {labels.repeated()[0]} twice. {_SOLVE_AGAIN}")
-    offsets = np.concatenate([[0], np.cumsum(NODE_COUNTS[kinds])])
+    offsets = offsets_of(NODE_COUNTS[kinds])
     put_in_vtk_order(kinds, offsets, nodes)
     connectivity = labels.rows(nodes)
     if connectivity.min() < 0:
         place = connectivity.argmin()
         element = element_ids[np.searchsorted(offsets, place, side="right") - 1]
         raise InputError(f"{path}: element {element} uses node {nodes[place]}, which is not defined. {_SOLVE_AGAIN}")
-    return Mesh(points, node_ids, element_ids, VTK_TYPES[kinds], offsets, connectivity), labels
+    mesh = Mesh(points, node_ids, element_ids, VTK_TYPES[kinds], offsets, connectivity)
+    return (_with_sets(path, mesh, deck) if deck else mesh), labels
+
+
+def _with_sets(path: Path, mesh: Mesh, deck: Model) -> Mesh:
+    """The deck's sets. Expanded shells and beams keep their element labels, but not those of their nodes."""
+    elements, nodes = deck.elements.rows(mesh.element_ids), deck.nodes.rows(mesh.node_ids)
+    moved = np.abs(deck.mesh.points[nodes] - mesh.points)[nodes >= 0].max(initial=0) > 1e-4 * np.abs(mesh.points).max()
+    if moved or elements.max() < 0:
+        raise InputError(
+            f"{path} does not have the nodes and elements of the deck. Give the deck of this run as the mesh."
+        )
+    return mesh.with_sets_of(deck.mesh, nodes, elements)
 
 
 def _fill_frame(cursor: Cursor, block: ResultBlock, number: int, mesh: Mesh, labels: Labels, frame: Floats) -> None:
@@ -108,7 +124,7 @@ def _fill_frame(cursor: Cursor, block: ResultBlock, number: int, mesh: Mesh, lab
     frame[rows] = values
 
 
-def _unexpanded(mesh: Mesh, stress: Floats) -> list[str]:
+def _unexpanded(mesh: Mesh, stress: Floats, has_shells: bool) -> list[str]:
     """With OUTPUT=2D, CalculiX averages the stress of shells and beams through the section, and bending cancels."""
     for shape, places in mesh.groups():
         if shape.dimension == 3:
@@ -116,7 +132,7 @@ def _unexpanded(mesh: Mesh, stress: Floats) -> list[str]:
         nodes = np.unique(mesh.connectivity[places])
         size = np.nan_to_num(np.abs(stress[nodes])).max(axis=(0, 1))
         flat = np.ptp(mesh.points[nodes, 2]) <= 1e-6 * np.ptp(mesh.points[nodes], axis=0).max()
-        plane_model = shape.dimension == 2 and flat and size[4:].max() <= 1e-4 * size.max()
+        plane_model = shape.dimension == 2 and flat and not has_shells and size[4:].max() <= 1e-4 * size.max()
         if not plane_model and size.max() > 0:
             return [
                 f"{shape.name} elements: if these are shells or beams, the file holds their mean stress through the "

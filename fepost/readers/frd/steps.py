@@ -1,5 +1,6 @@
 """Which stress blocks of an .frd file are states of load."""
 
+from collections import Counter
 from collections.abc import Iterable
 from itertools import pairwise
 
@@ -12,19 +13,19 @@ def load_states(blocks: list[ResultBlock]) -> tuple[list[ResultBlock], list[str]
     """The stress blocks that belong in a history, and a sentence on each kind that is left out."""
     harmonic = {block.frame.step for block in blocks if block.name in _COMPLEX}
     kept: list[ResultBlock] = []
-    left_out: dict[str, list[int]] = {}
+    left_out: Counter[str] = Counter()
     for block in (block for block in blocks if block.name == "STRESS"):
         if block.analysis == FREQUENCY:
-            kind = "mode shapes of a frequency step, whose size is arbitrary"
+            kind = "a frequency step, whose mode shapes have no true size"
         elif block.analysis == BUCKLING:
-            kind = "mode shapes of a buckling step, whose size is arbitrary"
+            kind = "a buckling step, whose mode shapes have no true size"
         elif block.frame.step in harmonic:
-            kind = "real parts of a steady-state response, which are not instants in time"
+            kind = "a steady-state response, whose real and imaginary parts are not instants in time"
         else:
             kept.append(block)
             continue
-        left_out.setdefault(kind, []).append(block.frame.step)
-    notes = [f"{_steps(steps)}: left out {len(steps)} {kind}." for kind, steps in left_out.items()]
+        left_out[kind] += 1
+    notes = [f"left out {count} stress block{'s' * (count > 1)} of {kind}." for kind, count in left_out.items()]
     restarted = [
         b.frame.step for a, b in pairwise(kept) if a.frame.step == b.frame.step and b.frame.time < a.frame.time
     ]
@@ -38,7 +39,7 @@ def load_states(blocks: list[ResultBlock]) -> tuple[list[ResultBlock], list[str]
 
 def steps_without_stress(blocks: list[ResultBlock]) -> list[str]:
     """A warning if load steps have results but no stresses, and so are missing from the history."""
-    loaded = {block.frame.step for block in blocks if block.analysis in (STATIC, TIME) and block.name == "DISP"}
+    loaded = {block.frame.step for block in blocks if block.analysis in (STATIC, TIME) and block.name != "NDTEMP"}
     bare = loaded - {block.frame.step for block in blocks if block.name == "STRESS"}
     if not bare:
         return []

@@ -1,0 +1,69 @@
+"""Which sites an analysis covers, which material each has, and the way back from sites to nodes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fepost.analysis.evaluation import Evaluation
+from fepost.analysis.job import Analysis, Region
+from fepost.arrays import Bools, Ints
+from fepost.errors import InputError, located
+from fepost.mesh.results import Results
+from fepost.mesh.sets import members, surface_nodes
+
+
+def covered_sites(results: Results, analysis: Analysis) -> Bools:
+    covered = np.ones(len(results.stress), bool)
+    if analysis.sets:
+        nodes, elements = members(results.mesh, analysis.sets)
+        covered = nodes[results.sites.nodes] | _sites_of(results, elements)
+    if analysis.surface_only:
+        if results.mesh.table_labels:
+            raise InputError("surface_only needs a mesh. Give the deck with --mesh (in a job: mesh).")
+        covered &= surface_nodes(results.mesh)[results.sites.nodes]
+    return covered
+
+
+def material_zones(results: Results, regions: Sequence[Region]) -> list[Bools]:
+    """The sites of the job's own material, then those of each region. A site on a boundary is on both its sides."""
+    zones, nodes, elements = [], np.zeros(len(results.mesh.points), bool), np.zeros(len(results.mesh.types), bool)
+    for number, region in enumerate(regions, 1):
+        with located(f"region {number}"):
+            own = members(results.mesh, region.sets)
+        zones.append(own.nodes[results.sites.nodes] | _sites_of(results, own.elements))
+        nodes, elements = nodes | own.nodes, elements | own.elements
+    rest = _sites_of(results, ~elements) | ~_sites_of(results, elements) if regions else True
+    return [rest & ~nodes[results.sites.nodes], *zones]
+
+
+def _sites_of(results: Results, elements: Bools) -> Bools:
+    sites, chosen = results.sites, np.zeros(len(results.stress), bool)
+    chosen[sites.body.connectivity[sites.body.places_of(np.flatnonzero(elements[sites.elements]))]] = True
+    if elements.any():  # a site in no element of the body goes with its node
+        in_set = np.zeros(len(results.mesh.points), bool)
+        in_set[results.mesh.connectivity[results.mesh.places_of(np.flatnonzero(elements))]] = True
+        chosen |= in_set[sites.nodes] & (np.bincount(sites.body.connectivity, minlength=len(chosen)) == 0)
+    return chosen
+
+
+def worst_at_nodes(results: Results, parts: Sequence[tuple[Ints, Evaluation]]) -> tuple[Evaluation, int]:
+    """From evaluations of sites, given with their rows. Also gives the worst site of all, or −1 if there is none.
+
+    A node takes the fields of its site with the highest NESF, but the shortest life of any: slopes may differ.
+    """
+    rows = np.concatenate([own for own, _ in parts])
+    names = [name for name, values in vars(parts[0][1]).items() if values is not None]
+    fields = {name: np.concatenate([getattr(evaluation, name) for _, evaluation in parts]) for name in names}
+    if "plane_normal" in fields and not results.mesh.table_labels:
+        fields["plane_normal"][results.sites.local_axes[rows]] = np.nan
+    nodes, count = results.sites.nodes[rows], len(results.mesh.points)
+    highest = np.full(count, np.nan)
+    np.fmax.at(highest, nodes, fields["nesf"])
+    worst = np.flatnonzero(fields["nesf"] == highest[nodes])
+    at_nodes = {name: np.full((count, *values.shape[1:]), np.nan) for name, values in fields.items()}
+    for name, values in fields.items():
+        at_nodes[name][nodes[worst]] = values[worst]
+    if "life" in fields:
+        np.fmin.at(at_nodes["life"], nodes, fields["life"])
+        np.fmax.at(at_nodes["damage"], nodes, fields["damage"])
+    return Evaluation(**at_nodes), int(rows[np.nanargmax(fields["nesf"])]) if len(worst) else -1

@@ -1,0 +1,37 @@
+"""The findings as a CSV file, with a row for each node that some analysis evaluated."""
+
+import csv
+import io
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fepost.analysis.findings import Findings
+from fepost.files import write_whole
+from fepost.output.fields import capped_fields
+
+
+def write_csv(findings: Findings, path: Path) -> None:
+    """A value that was not evaluated is an empty cell."""
+    mesh = findings.mesh
+    rows = np.logical_or.reduce([~np.isnan(evaluation.nesf) for evaluation in findings.evaluations.values()])
+    numbers = {} if mesh.table_labels else dict(zip("xyz", mesh.points.T, strict=True))
+    for analysis, evaluation in findings.evaluations.items():
+        for name, values in capped_fields(evaluation).items():
+            suffixes = ["_x", "_y", "_z"] if values.ndim == 2 else [""]
+            numbers |= {
+                f"{analysis}_{name}{s}": c for s, c in zip(suffixes, values.reshape(len(values), -1).T, strict=True)
+            }
+    columns: dict[str, list[Any]] = {
+        name: [_as_text(v) for v in own[rows].tolist()] for name, own in mesh.labels().items()
+    }
+    columns |= {name: ["" if v != v else f"{v:.9g}" for v in own[rows].tolist()] for name, own in numbers.items()}
+    text = io.StringIO()
+    csv.writer(text).writerows([list(columns), *zip(*columns.values(), strict=True)])
+    write_whole(path, text.getvalue().encode(errors="replace"))
+
+
+def _as_text(label: object) -> object:
+    """A spreadsheet would take a name with one of these in front for a formula."""
+    return f"'{label}" if isinstance(label, str) and label.startswith(("=", "+", "-", "@", "\t")) else label

@@ -1,0 +1,1 @@
+"""Abaqus: input decks (which CalculiX shares), .fil files, and exports of .odb files."""

@@ -1,0 +1,122 @@
+"""From an Abaqus results file (.fil) to Results."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from fepost.arrays import Floats, Ints
+from fepost.errors import InputError, located
+from fepost.mesh.keys import distinct
+from fepost.mesh.results import Frame
+from fepost.readers.abaqus.fil_model import described_by, fil_model
+from fepost.readers.abaqus.fil_words import BLOCK_MARK, Records, read_records
+from fepost.readers.assembly import assemble
+from fepost.readers.request import Reading, Request
+from fepost.readers.samples import CENTROID, ELEMENT_NODE, GLOBAL, NODE, POINT, UNSTATED, SampledFrame, Samples
+from fepost.readers.source import Content
+from fepost.tensors.components import in_global_axes
+
+HEADER, STRESS, DIRECTIONS, REQUEST, MODE, INCREMENT, INCREMENT_END = 1, 11, 85, 1911, 1980, 2000, 2001
+
+_POSITIONS = {0: POINT, 1: CENTROID, 2: ELEMENT_NODE, 4: NODE}  # 3 is rebar
+_SHEARS = (3, 5, 4)  # 12, 13, 23
+# Procedure keys: frequency and buckling; response spectrum, steady-state and random response.
+_NOT_STATES = (41, 42, 47, 91, 93, 94, 95, 98)
+_ADD_STRESS = 'Add "*EL FILE, DIRECTIONS=YES" with "S" to each step and solve again.'
+_CUT = "it is cut short or damaged: the solver is still running or stopped early, or the copy is incomplete."
+
+
+def is_fil(content: Content) -> bool:
+    binary = content[:4] == BLOCK_MARK and content[12:16] == (1921).to_bytes(4, "little")
+    return binary or re.match(rb"\s*\*I [12]\d\d?I 4(19\d\d|2000)", content[:200]) is not None
+
+
+def read_fil(path: Path, content: Content, request: Request) -> Reading:
+    records = read_records(content)
+    starts, ends = np.flatnonzero(records.keys == INCREMENT), np.flatnonzero(records.keys == INCREMENT_END)
+    whole = records.whole and len(ends) > 0 and ends[-1] == len(records.keys) - 1
+    frames: list[SampledFrame] = []
+    left_out, perturbations = set(), set()
+    with located(path):
+        for start in starts[starts < ends.max(initial=-1)]:
+            inside = np.arange(start, ends[np.searchsorted(ends, start)])
+            procedure, step, increment, perturbation = records.integers(start, 4, 4).tolist()
+            if procedure in _NOT_STATES or (records.keys[inside] == MODE).any():
+                left_out.add(step)
+            elif tables := list(fil_tables(records, inside, len(frames) + 1)):
+                frames.append((Frame(step, increment, float(records.reals(inside[:1], 0)[0])), tables))
+                perturbations.add(perturbation)
+    notes = [f"step {step}: left out, as mode shapes and spectra are not states of load." for step in sorted(left_out)]
+    if not frames:
+        cause = f"{_CUT} " * (not whole) + "".join(f"{note} " for note in notes)
+        raise InputError(f"{path}: {cause}It has no stresses. {_ADD_STRESS}")
+    if len(perturbations) > 1:
+        notes.append("it has general and perturbation steps. The stresses of the latter lack their base state.")
+
+    deck = request.deck
+    with located(path):
+        model, named = fil_model(records, starts[0]), None
+        if deck:
+            model, named = described_by(model, deck)
+        elif any(len(rows) < len(model.mesh.types) for rows in model.mesh.element_sets.values()):
+            notes.append(
+                "it does not name materials. If there are several, add --mesh, so that their stresses are kept apart."
+            )
+        results = assemble(frames, model, request.apart)
+    if named:
+        body = replace(results.sites.body, node_ids=named.node_ids[results.sites.nodes])
+        results = replace(results, mesh=named, sites=results.sites._replace(body=body))
+    return Reading(replace(results, warnings=(*notes, *results.warnings)), None if whole else f"{path}: {_CUT}")
+
+
+def fil_tables(records: Records, inside: Ints, frame: int) -> Iterator[Samples]:
+    """The stresses among these records. Each follows the header of its point, which follows that of its request."""
+    keys = records.keys[inside]
+    header, request = (np.maximum.accumulate(np.where(keys == key, inside, inside[0])) for key in (HEADER, REQUEST))
+    directions = np.zeros(len(inside), np.int64)
+    directions[header[keys == DIRECTIONS] - inside[0]] = inside[keys == DIRECTIONS]
+    stresses, header, request = inside[keys == STRESS], header[keys == STRESS], request[keys == STRESS]
+    if ((records.keys[header] != HEADER) | (records.lengths[header] < 7)).any():
+        raise InputError(
+            f"frame {frame} has a stress without the header of its point: the file is damaged. Copy it again."
+        )
+    attributes = records.integers(header, 0, 7)
+    first, numbers = distinct(request, attributes[:, 3], attributes[:, 5], attributes[:, 6])
+    for number, example in enumerate(first):
+        own = np.flatnonzero(numbers == number)
+        label, place, layer = attributes[own, :3].T
+        location, _, direct, shear = attributes[example, 3:]
+        if location not in _POSITIONS:
+            continue
+        if not (0 <= direct <= 3 and 0 <= shear <= 3 and (records.lengths[stresses[own]] == direct + shear).all()):
+            raise InputError(
+                f"frame {frame}: the stresses of element {label[0]} do not match their header. Copy the file again."
+            )
+        stress = np.zeros((len(own), 6))
+        stress[:, [*range(direct), *_SHEARS[:shear]]] = records.reals(stresses[own], 0, direct + shear)
+        axes = directions[header[own] - inside[0]]
+        if axes.any():
+            with np.errstate(all="ignore"):
+                stress[axes > 0] = in_global_axes(stress[axes > 0], _axes(records, axes[axes > 0]))
+        if not np.isfinite(stress).all():
+            bad = label[np.isfinite(stress).all(axis=1).argmin()]
+            raise InputError(
+                f"frame {frame} has NaN or a damaged number at label {bad}. Check the solver's run, and copy it again."
+            )
+        position = _POSITIONS[location]
+        element, place = (0, label) if position == NODE else (label, place * (position != CENTROID))
+        region = records.text(request[example], 1, 2)
+        yield Samples(position, stress, element, place, layer, np.where(axes > 0, GLOBAL, UNSTATED), region=region)
+
+
+def _axes(records: Records, directions: Ints) -> Floats:
+    """(n, 3, 3), as rows. A record gives the first two; it is NaN unless they are at right angles."""
+    two = records.reals(directions, 0, 6).reshape(-1, 2, 3)
+    plane = records.lengths[directions] == 4
+    two[plane] = np.pad(two[plane].reshape(-1, 6)[:, :4].reshape(-1, 2, 2), [(0, 0), (0, 0), (0, 1)])
+    axes = np.concatenate([two, np.cross(two[:, :1], two[:, 1:])], axis=1)
+    axes[~(np.abs(axes @ axes.transpose(0, 2, 1) - np.eye(3)).max(axis=(1, 2)) < 1e-3)] = np.nan
+    return axes

@@ -1,0 +1,148 @@
+"""Abaqus output databases (.odb), by way of the export that plugins/abaqus/fepost_export.py writes."""
+
+import json
+import shutil
+import subprocess
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fepost.arrays import Ints
+from fepost.errors import InputError, located
+from fepost.mesh.keys import distinct
+from fepost.mesh.results import Frame, Results
+from fepost.readers.assembly import assemble
+from fepost.readers.model import ElementBlock, Model, build_model, keys
+from fepost.readers.request import Reading, Request
+from fepost.readers.samples import CENTROID, ELEMENT_NODE, GLOBAL, NODE, POINT, UNSTATED, SampledFrame, Samples
+from fepost.readers.source import Content, ContentFile, map_file
+
+EXPORT_VERSION = 1
+
+_POSITIONS = {"INTEGRATION_POINT": POINT, "ELEMENT_NODAL": ELEMENT_NODE, "CENTROID": CENTROID, "NODAL": NODE}
+
+Load = Callable[[str], Any]
+
+
+def export_script() -> Path:
+    """In the installed package, or beside it in a clone."""
+    package = Path(__file__).parents[2]
+    places = [folder / "plugins" / "abaqus" / "fepost_export.py" for folder in (package, package.parent)]
+    return next((place for place in places if place.exists()), places[0])
+
+
+def read_odb(path: Path, request: Request) -> Reading:
+    program = shutil.which("abaqus")
+    if program is None:
+        raise InputError(
+            f'{path} can be read only by Abaqus, and "abaqus" is not on the PATH. Where Abaqus is installed, run '
+            f'abaqus python "{export_script()}" {path.name} and give fepost the {path.stem}.fepost.npz that it writes.'
+        )
+    with tempfile.TemporaryDirectory() as folder:
+        export = Path(folder) / "export.npz"
+        command = [program, "python", str(export_script()), str(path.absolute()), str(export)]
+        try:
+            run = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+        except OSError as error:
+            raise InputError(
+                f"{path}: {program} cannot be started: {error.strerror}. Check its installation."
+            ) from None
+        if not export.exists():  # Abaqus's launcher does not always pass a failure on in its exit status
+            said = " ".join((run.stdout + run.stderr).decode(errors="replace").strip().splitlines()[-4:])
+            raise InputError(f"{path}: Abaqus could not export it. It said: {said or 'nothing'}")
+        return read_export(path, map_file(export), request)
+
+
+def is_export(content: Content) -> bool:
+    return content[:4] == b"PK\x03\x04" and b"0.npy" in content[:100]
+
+
+def read_export(path: Path, content: Content, request: Request) -> Reading:
+    with located(path):
+        try:
+            with zipfile.ZipFile(ContentFile(content)) as archive:
+                index = json.loads(archive.read("fepost.json"))
+                if index["format_version"] != EXPORT_VERSION:
+                    raise InputError(f"it is an export of version {index['format_version']}. Upgrade fepost.")
+                return Reading(_results(index, lambda name: np.load(archive.open(name)), request))
+        except InputError:
+            raise
+        except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, EOFError, NotImplementedError, OSError):
+            raise InputError(
+                "it is cut short or damaged, or was not written by fepost_export.py. Export it again."
+            ) from None
+
+
+def _results(index: dict[str, Any], load: Load, request: Request) -> Results:
+    frames: list[SampledFrame] = []
+    for frame in index["frames"]:
+        tables = []
+        for block in frame["blocks"]:
+            stress = load(block["stress"]).astype(np.float64)
+            if not np.isfinite(stress).all():
+                raise InputError(f"frame {len(frames) + 1} has NaN or infinite stresses. Check the solver's run.")
+            elements, places = (
+                load(block[key]).astype(np.int64) if key in block else 0 for key in ("elements", "places")
+            )
+            axes = GLOBAL if block["turned"] else UNSTATED
+            tables.append(
+                Samples(
+                    _POSITIONS[block["position"]],
+                    stress,
+                    elements,
+                    places,
+                    block["section_point"],
+                    axes,
+                    block["instance"],
+                )
+            )
+        if tables:
+            frames.append((Frame(frame["step"], frame["increment"], frame["time"]), tables))
+    notes = [
+        f"step {name}: left out, as it has no stresses, or only those of modes or frequencies."
+        for name in index["left_out"]
+    ]
+    if not frames:
+        raise InputError(
+            f'it has no stresses. {"".join(note + " " for note in notes)}Add "S" to the field output, and solve again.'
+        )
+    results = assemble(frames, _model(index, load), request.apart)
+    return replace(results, warnings=(*notes, *results.warnings))
+
+
+def _model(index: dict[str, Any], load: Load) -> Model:
+    instances = index["instances"]
+    names = [instance["name"] for instance in instances]
+
+    def labelled(instance: int, name: str) -> Ints:
+        return keys(instance, load(name).astype(np.int64))
+
+    blocks = [
+        ElementBlock(kind, (table := labelled(k, name))[:, 0], table[:, 1:])
+        for k, instance in enumerate(instances)
+        for kind, name in instance["elements"].items()
+    ]
+    node_keys = np.concatenate([labelled(k, instance["node_labels"]) for k, instance in enumerate(instances)])
+    points = [own for instance in instances if len(own := load(instance["coordinates"]))]
+    model = build_model(
+        node_keys, np.vstack([np.pad(own, [(0, 0), (0, 3 - own.shape[1])]) for own in points]), blocks, names
+    )
+
+    sections, numbers = np.zeros_like(model.sections), {"": 0}
+    for k, instance in enumerate(instances):
+        for section in instance["sections"]:
+            rows = model.elements.rows(labelled(k, section["elements"]))
+            sections[rows[rows >= 0]] = numbers.setdefault(section["name"], len(numbers))
+    sets: list[dict[str, Ints]] = [{}, {}]
+    for found, listed in zip(sets, (index["node_sets"], index["element_sets"]), strict=True):
+        for name, instance, labels in listed:
+            found[name] = np.concatenate(
+                [found.get(name, np.zeros(0, np.int64)), labelled(names.index(instance), labels)]
+            )
+    return replace(model, sections=distinct(model.sections, sections)[1]).with_sets(*sets)

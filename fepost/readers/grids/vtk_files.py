@@ -1,0 +1,191 @@
+"""VTK's own formats, read by VTK: .vtu, .pvtu, .vtk and .vtkhdf, and .pvd series of them."""
+
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+
+from fepost.errors import InputError, located
+from fepost.readers.grids.grid import Array, Grid
+from fepost.readers.grids.hdf import hdf_kind
+from fepost.readers.grids.series import Series
+from fepost.readers.source import Content, map_file
+
+_DAMAGED = "it is cut short or damaged{}. Write or copy it again."
+
+
+def is_vtk(content: Content) -> bool:
+    return content[:14] == b"# vtk DataFile" or b"<VTKFile" in content[:1000] or hdf_kind(content) == "VTKHDF"
+
+
+def vtk_series(path: Path, content: Content) -> Series:
+    if _xml_type(content) != "Collection":
+        yield from _times(path, content)
+        return
+    files: dict[float, list[Path]] = {}
+    for number, entry in enumerate(xml_root(content).iter("DataSet")):
+        try:
+            time = float(entry.get("timestep", 0 if entry.get("part") else number))
+        except ValueError:
+            raise InputError(f'the timestep "{entry.get("timestep")}" is not a number. Correct it.') from None
+        files.setdefault(time, []).append(path.parent / entry.get("file", "").replace("\\", "/"))
+    for time in sorted(files):
+        yield time, [piece for part in files[time] for piece in _pieces(part)]
+
+
+def xml_root(content: Content) -> ElementTree.Element:
+    try:
+        return ElementTree.fromstring(content[:])
+    except (ElementTree.ParseError, LookupError, ValueError) as error:
+        raise InputError(_DAMAGED.format(f" ({error})")) from None
+
+
+def _xml_type(content: Content) -> str | None:
+    found = re.search(rb"<VTKFile[^>]*?\stype\s*=\s*[\"'](\w+)", content[:2000])
+    return found[1].decode() if found else None
+
+
+def _pieces(path: Path, within_parallel: bool = False) -> list[Grid]:
+    content = map_file(path)
+    with located(path):
+        if within_parallel and _xml_type(content) == "PUnstructuredGrid":
+            raise InputError("a piece must be a .vtu file. Write it again.")
+        return [piece for _, pieces in _times(path, content) for piece in pieces]
+
+
+def _sources(content: Content) -> list[str]:
+    return [piece.get("Source", "").replace("\\", "/") for piece in xml_root(content).iter("Piece")]
+
+
+def _times(path: Path, content: Content) -> Series:
+    from vtkmodules import vtkIOHDF, vtkIOLegacy, vtkIOXML
+
+    kind = _xml_type(content)
+    if kind == "PUnstructuredGrid":
+        yield 0.0, [piece for source in _sources(content) for piece in _pieces(path.parent / source, True)]
+        return
+    if kind:
+        reader_type = getattr(vtkIOXML, f"vtkXML{kind}Reader", None)
+        if (
+            kind not in ("UnstructuredGrid", "PolyData", "StructuredGrid", "RectilinearGrid", "ImageData")
+            or not reader_type
+        ):
+            raise InputError(f"it is a VTK file of type {kind}. In ParaView, apply Merge Blocks and save it as .vtu.")
+        if b"</VTKFile>" not in content[-200:]:
+            raise InputError(_DAMAGED.format(""))
+        reader = reader_type()
+    elif content[:5] == b"# vtk":
+        if re.search(rb"\nASCII\s", content[:600]) and not content[-1:].isspace():  # VTK would take half a number
+            raise InputError(_DAMAGED.format(": its last line has no end"))
+        reader = vtkIOLegacy.vtkDataSetReader()
+        for what in ("Scalars", "Vectors", "Tensors", "Fields"):
+            getattr(reader, f"ReadAll{what}On")()
+    elif hdf_kind(content) == "VTKHDF":
+        reader = vtkIOHDF.vtkHDFReader()
+    else:
+        raise InputError(_DAMAGED.format(", or is not a VTK file"))
+
+    with _plain_file(path, content) as name:
+        reader.SetFileName(name)
+        with _checked():
+            reader.UpdateInformation()
+        steps = reader.GetNumberOfSteps() if hasattr(reader, "GetNumberOfSteps") else 1
+        count = reader.GetNumberOfPieces() if kind == "UnstructuredGrid" else 1
+        for step in range(max(steps, 1)):
+            pieces = []
+            for piece in range(max(count, 1)):
+                with _checked():
+                    if steps > 1:
+                        reader.SetStep(step)
+                    reader.UpdatePiece(piece, max(count, 1), 0)
+                    pieces += list(_grids(reader.GetOutputDataObject(0)))
+            yield float(reader.GetTimeValue()) if steps > 1 else 0.0, pieces
+
+
+@contextmanager
+def _plain_file(path: Path, content: Content) -> Iterator[str]:
+    """VTK reads by name, so a gzipped file is unpacked first."""
+    if path.stat().st_size == len(content):
+        yield str(path)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        plain = Path(folder) / "results"
+        plain.write_bytes(content)
+        yield str(plain)
+
+
+@contextmanager
+def _checked() -> Iterator[None]:
+    """VTK only logs a fault, and goes on with whatever is in memory."""
+    from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
+
+    window, theirs = vtkStringOutputWindow(), vtkOutputWindow.GetInstance()
+    vtkOutputWindow.SetInstance(window)
+    vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
+    try:
+        yield
+    except UnicodeError:
+        raise InputError(_DAMAGED.format("")) from None
+    finally:
+        vtkOutputWindow.SetInstance(theirs)
+        vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_INFO)
+    log = window.GetOutput()
+    entries = re.split(
+        r"(?m)^(?=ERROR|Warning|Generic Warning)", log.decode("latin-1") if isinstance(log, bytes) else log
+    )
+    # An array's stored range is not needed, and cannot be read back if the array holds only NaN.
+    lines = [line for entry in entries if "InformationKey" not in entry for line in entry.splitlines() if line.strip()]
+    if lines:
+        said = re.sub(r"^\w+ \((0x)?\w+\): ", "", lines[min(1, len(lines) - 1)])[:160].strip(" .")
+        raise InputError(_DAMAGED.format(f" (VTK says: {said})"))
+
+
+def _grids(data: Any) -> Iterator[Grid]:
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+    from vtkmodules.vtkCommonCore import vtkVersion
+    from vtkmodules.vtkFiltersCore import vtkAppendFilter
+
+    if data is None:
+        return
+    if data.IsA("vtkCompositeDataSet"):
+        leaves = data.NewIterator()
+        leaves.InitTraversal()
+        while not leaves.IsDoneWithTraversal():
+            yield from _grids(leaves.GetCurrentDataObject())
+            leaves.GoToNextItem()
+        return
+    if not data.IsA("vtkUnstructuredGrid"):
+        converter = vtkAppendFilter()
+        converter.AddInputData(data)
+        converter.Update()
+        data = converter.GetOutput()
+    if not data.GetNumberOfCells() or not data.GetNumberOfPoints():
+        return
+
+    def arrays(attributes: Any) -> dict[str, Array]:
+        found = {}
+        for array in filter(None, map(attributes.GetArray, range(attributes.GetNumberOfArrays()))):
+            width = array.GetNumberOfComponents()
+            if array.GetName() and not array.IsA("vtkBitArray"):
+                names = tuple(str(array.GetComponentName(k) or "") for k in range(width))
+                found[str(array.GetName())] = Array(vtk_to_numpy(array).reshape(-1, width), names)
+        return found
+
+    cells = data.GetCells()
+    types = (
+        data.GetCellTypes()
+        if (vtkVersion.GetVTKMajorVersion(), vtkVersion.GetVTKMinorVersion()) >= (9, 6)
+        else data.GetCellTypesArray()
+    )
+    topology = (
+        vtk_to_numpy(array).astype(np.int64) for array in (types, cells.GetOffsetsArray(), cells.GetConnectivityArray())
+    )
+    points = vtk_to_numpy(data.GetPoints().GetData()).astype(np.float64)
+    yield Grid(
+        points, next(topology), next(topology), next(topology), arrays(data.GetPointData()), arrays(data.GetCellData())
+    )

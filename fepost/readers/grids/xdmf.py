@@ -1,0 +1,199 @@
+"""XDMF 2 and 3: unstructured grids, alone or in temporal and spatial collections, with XML, HDF5 or binary data."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fepost.arrays import Ints
+from fepost.errors import InputError, located
+from fepost.mesh.mesh import offsets_of
+from fepost.readers.grids.grid import Array, Grid
+from fepost.readers.grids.hdf import opened
+from fepost.readers.grids.series import Series
+from fepost.readers.grids.vtk_files import xml_root
+from fepost.readers.source import Content, map_file
+
+# XDMF's number in a mixed topology: its names, VTK's type, and its nodes (0 where the file states them).
+_TYPES = {
+    1: ("polyvertex", 1, 0), 2: ("polyline", 4, 0), 3: ("polygon", 7, 0), 4: ("triangle", 5, 3),
+    5: ("quadrilateral", 9, 4), 6: ("tetrahedron", 10, 4), 7: ("pyramid", 14, 5), 8: ("wedge", 13, 6),
+    9: ("hexahedron", 12, 8), 34: ("edge_3", 21, 3), 35: ("quadrilateral_9 quad_9", 28, 9),
+    36: ("triangle_6 tri_6", 22, 6), 37: ("quadrilateral_8 quad_8", 23, 8), 38: ("tetrahedron_10 tet_10", 24, 10),
+    39: ("pyramid_13", 27, 13), 40: ("wedge_15", 26, 15), 41: ("wedge_18", 32, 18),
+    48: ("hexahedron_20 hex_20", 25, 20), 49: ("hexahedron_24 hex_24", 33, 24), 50: ("hexahedron_27 hex_27", 29, 27),
+}  # fmt: skip
+_NUMBER_TYPES = {"float": "f", "int": "i", "uint": "u", "char": "i", "uchar": "u"}
+
+
+def is_xdmf(content: Content) -> bool:
+    return b"<Xdmf" in content[:2000]
+
+
+def xdmf_series(path: Path, content: Content) -> Series:
+    root = xml_root(content)
+    try:
+        file = _File(path, root)
+        times: dict[float, list[tuple[int, Element]]] = {}
+        for domain in root.iter("Domain"):
+            for grid in domain.findall("Grid"):
+                for time, piece, leaf in _leaves(file, grid, None, 0):
+                    times.setdefault(math.inf if time is None else time, []).append((piece, leaf))
+        timeless = times.pop(math.inf, [])
+        for time, leaves in sorted(times.items(), key=lambda item: item[0]) or [(0.0, timeless)]:
+            # Some programs write a collection for each field, all on one mesh.
+            pieces: dict[int, Grid] = {}
+            for piece, leaf in leaves + (timeless if times and all(piece == 0 for piece, _ in leaves) else []):
+                new = file.grid(leaf)
+                old = pieces.setdefault(piece, new)
+                if np.array_equal(old.connectivity, new.connectivity) and np.array_equal(old.points, new.points):
+                    pieces[piece] = replace(
+                        old, at_points={**new.at_points, **old.at_points}, at_cells={**new.at_cells, **old.at_cells}
+                    )
+                elif (piece, leaf) in leaves:
+                    pieces[-len(pieces)] = new
+            yield time, list(pieces.values())
+    except InputError:
+        raise
+    except (KeyError, IndexError, ValueError, TypeError, AttributeError, SyntaxError, RecursionError) as error:
+        raise InputError(
+            f"it is damaged, or uses a part of XDMF that fepost lacks ({error!r}). Save it from ParaView as .pvd."
+        ) from None
+
+
+def _leaves(
+    file: "_File", grid: Element, time: float | None, piece: int
+) -> Iterator[tuple[float | None, int, Element]]:
+    """Each grid with cells, with its time and the number of its piece."""
+    own = grid.find("Time")
+    if own is not None and own.get("Value"):
+        time = float(own.attrib["Value"])
+    children = grid.findall("Grid")
+    if not children:
+        yield time, piece, grid
+        return
+    temporal = grid.get("CollectionType", "").lower() == "temporal"
+    listed = list(range(len(children)))
+    if own is not None and own.get("TimeType", own.get("Type")) in ("List", "HyperSlab"):
+        listed = file.data(own).ravel().tolist()
+        if "HyperSlab" in own.attrib.values():
+            listed = [listed[0] + k * listed[1] for k in range(len(children))]
+    for number, child in enumerate(children):
+        yield from _leaves(
+            file,
+            child,
+            float(listed[number]) if temporal else time,
+            piece if temporal else piece * len(children) + number,
+        )
+
+
+class _File:
+    def __init__(self, path: Path, root: Element) -> None:
+        self.path, self.root = path, root
+        self._shared: Grid | None = None
+        self._with_mesh = [grid for grid in root.iter("Grid") if grid.find("Topology") is not None]
+
+    def grid(self, leaf: Element) -> Grid:
+        arrays: dict[str, dict[str, Array]] = {"node": {}, "cell": {}}
+        for attribute in leaf.findall("Attribute"):
+            center = attribute.get("Center", "Node").lower()
+            if center in arrays and attribute.get("ItemType") is None:
+                values = self.data(attribute)
+                arrays[center][attribute.get("Name", "")] = Array(values.reshape(len(values), -1))
+        mesh = self._mesh(leaf)
+        for center, count in (("node", len(mesh.points)), ("cell", len(mesh.types))):
+            arrays[center] = {
+                name: Array(a.values.reshape(count, -1))
+                for name, a in arrays[center].items()
+                if a.values.size % max(count, 1) == 0
+            }
+        return replace(mesh, at_points=arrays["node"], at_cells=arrays["cell"])
+
+    def _mesh(self, leaf: Element) -> Grid:
+        """A grid without a mesh of its own includes another's, by name or as the first in the file."""
+        own = leaf.find("Topology")
+        if own is not None and "Reference" not in own.attrib and leaf.find("Geometry") is not None:
+            return self._read_mesh(leaf)
+        pointers = " ".join(child.get("xpointer", "") for child in leaf)
+        named = [
+            grid
+            for grid in self._with_mesh
+            if grid.get("Name") and any(f"{q}{grid.get('Name')}{q}" in pointers for q in "\"'")
+        ]
+        if named and named[0] is not self._with_mesh[0]:
+            return self._read_mesh(named[0])
+        self._shared = self._shared or self._read_mesh(self._with_mesh[0])
+        return self._shared
+
+    def _read_mesh(self, grid: Element) -> Grid:
+        topology, geometry = grid.findall("Topology")[0], grid.findall("Geometry")[0]
+        form = geometry.get("GeometryType", geometry.get("Type", "XYZ")).upper()
+        if form in ("XYZ", "XY"):
+            points = self.data(geometry).reshape(-1, len(form))
+        else:
+            points = np.column_stack(
+                [self._item(item).ravel() for item in geometry.findall("DataItem")][: {"X_Y_Z": 3, "X_Y": 2}[form]]
+            )
+        points = np.pad(points.astype(np.float64), [(0, 0), (0, 3 - points.shape[1])])
+        name, numbers = topology.get("TopologyType", topology.get("Type", "")).lower(), self.data(topology)
+        if name == "mixed":
+            return Grid(points, *_mixed(numbers.astype(np.int64).ravel()), {}, {})
+        kind, nodes = {own: entry[1:] for entry in _TYPES.values() for own in entry[0].split()}[name]
+        table = numbers.astype(np.int64).reshape(-1, nodes or int(topology.get("NodesPerElement") or numbers.shape[-1]))
+        table -= int(topology.get("BaseOffset", 0))
+        return Grid(
+            points, np.full(len(table), kind), np.arange(len(table) + 1) * table.shape[1], table.ravel(), {}, {}
+        )
+
+    def data(self, parent: Element) -> NDArray[Any]:
+        return self._item(parent.findall("DataItem")[0])
+
+    def _item(self, item: Element) -> NDArray[Any]:
+        text = (item.text or "").strip()
+        if reference := item.get("Reference"):
+            return self._item(
+                self.root.findall((text if reference == "XML" else reference).replace("/Xdmf", ".", 1))[0]
+            )
+        shape = [int(size) for size in item.get("Dimensions", "-1").split()]
+        kind = item.get("ItemType", "Uniform").lower()
+        if kind == "hyperslab":
+            bounds, whole = (self._item(child) for child in item.findall("DataItem"))
+            return whole[
+                tuple(slice(a, a + step * n, step) for a, step, n in bounds.astype(int).reshape(3, -1).T)
+            ].reshape(shape)
+        form = {"uniform": item.get("Format", "XML").lower()}[kind]
+        if form == "xml":
+            return np.array(text.split(), np.float64).reshape(shape)
+        name, _, inside = text.rpartition(":") if form == "hdf" else (text, "", "")
+        source = self.path.parent / name.replace("\\", "/")
+        content = map_file(source)
+        if form == "hdf":
+            with located(source), opened(content) as file:
+                return np.asarray(file[inside][()]).reshape(shape)
+        number = item.get("NumberType", item.get("DataType", "Float")).lower()
+        size = 1 if "char" in number else int(item.get("Precision", 4))
+        dtype = f"{'>' if item.get('Endian') == 'Big' else '<'}{_NUMBER_TYPES[number]}{size}"
+        return np.frombuffer(content, dtype, math.prod(shape), int(item.get("Seek", 0))).reshape(shape)
+
+
+def _mixed(numbers: Ints) -> tuple[Ints, Ints, Ints]:
+    """Each cell is its type, for some types its number of nodes, and its nodes. Runs of one type are taken at once."""
+    at, types, counts, nodes = 0, [], [], []
+    while at < len(numbers):
+        _, kind, count = _TYPES[int(numbers[at])]
+        head = 1 if count else 2
+        count = count or max(int(numbers[at + 1]), 1)
+        rows = numbers[at : at + min((len(numbers) - at) // (head + count), 4096) * (head + count)].reshape(
+            -1, head + count
+        )
+        run = np.append((rows[:, :head] == rows[0, :head]).all(axis=1), False).argmin()
+        types.append(np.full(run, kind))
+        counts.append(np.full(run, count))
+        nodes.append(rows[:run, head:].ravel())
+        at += int(run) * (head + count)
+    return np.concatenate(types), offsets_of(np.concatenate(counts)), np.concatenate(nodes)

@@ -1,0 +1,55 @@
+"""What the user says about how to read the results, and what a reader gives back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from fepost.errors import InputError, Keyed
+from fepost.files import PathLike, as_path
+from fepost.mesh.results import Results
+from fepost.readers.abaqus.deck import read_deck
+from fepost.readers.model import Model
+
+OPTIONS = ("mesh", "field", "order", "columns", "element_type")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions(Keyed):
+    mesh: PathLike | None = None
+    """The input deck: the mesh for tables, and sets and materials for .frd and .fil files."""
+    field: str | None = None
+    """The stress array of a VTK, XDMF or Exodus file."""
+    order: str | Sequence[str] | None = None
+    """That array's components, such as "xx,yy,zz,xy,xz,yz"."""
+    columns: str | Sequence[str] | None = None
+    """The columns of a table that has no header, such as "node,S11,S22,S33,S12,S13,S23"."""
+    element_type: str | None = None
+    """For a table without a mesh: an Abaqus type such as CAX4, which says what components are zero."""
+
+    def __post_init__(self) -> None:
+        if self.mesh is not None:
+            as_path("mesh", self.mesh)
+        for key in OPTIONS[1:]:
+            value = getattr(self, key)
+            listed = key in ("order", "columns") and isinstance(value, list | tuple)
+            if value is not None and not all(isinstance(item, str) for item in (value if listed else [value])):
+                raise InputError(f"{key} must be text in quotes, not {value!r}.")
+
+
+@dataclass(frozen=True)
+class Request:
+    options: ReadOptions
+    apart: Sequence[Sequence[str]] = ()
+    """Groups of sets that have a material of their own, so that stresses are not averaged across their boundary."""
+
+    @cached_property
+    def deck(self) -> Model | None:
+        return None if self.options.mesh is None else read_deck(as_path("mesh", self.options.mesh))
+
+
+class Reading(NamedTuple):
+    results: Results
+    """The whole frames: at least one. The caller puts the file's name in front of the warnings."""
+    fault: str | None = None
+    """If the file is unusable after those frames: its name, the place and the cause."""

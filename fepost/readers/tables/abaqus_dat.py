@@ -1,0 +1,155 @@
+"""The tables that *EL PRINT writes to Abaqus's data file (.dat)."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from fepost.arrays import Ints
+from fepost.errors import InputError, located
+from fepost.mesh.results import Frame
+from fepost.readers.kinds import kind_of
+from fepost.readers.request import Request
+from fepost.readers.samples import ELEMENT_NODE, LOCAL, NODE, UNSTATED, Samples
+from fepost.readers.tables.listing import Listing, ends_open
+from fepost.readers.tables.report import LEFT_OUT
+from fepost.readers.tables.rows import Piece, labels_of, read_rows, role, stress_of
+
+# The echo of the input also describes each table, with "AT EVERY" or "WILL BE", and has no column names after it.
+_EVENTS = re.compile(
+    r"S T E P +(?P<step>\d{1,9}) +(?P<procedure>[A-Z].*)"
+    r"|INCREMENT +(?P<increment>\d{1,9}) +SUMMARY"
+    r"|TOTAL TIME COMPLETED +(?P<time>[\d.]+(?:E[-+]\d\d)?)"
+    r"|(?P<mode>E I G E N V A L U E +N U M B E R|AT FREQUENCY)"
+    r"|THE FOLLOWING TABLE IS PRINTED(?P<title>(?:.+\n){1,4}?)\s*\n"
+    r" *(?P<names>(?:ELEMENT|NODE) .*FOOT-.*)\n.*NOTE.*\n\s*?\n"
+)
+_MAP_ROW = re.compile(r"(?m)^ +(\d{1,10}) +(\d{1,10}) +(\S.*?) *$")
+_ZERO = "ALL VALUES IN THIS TABLE ARE ZERO"
+
+
+def is_abaqus_dat(start: str) -> bool:
+    return re.search(r"(?i)abaqus.*Date \d\d-|THE FOLLOWING TABLE IS PRINTED|S T E P +\d", start) is not None
+
+
+def parse_abaqus_dat(text: str, request: Request) -> Listing:
+    listing, numbering = Listing(open_ended=ends_open(text)), _Numbering(text, request)
+    step, increment, time, modal = 1, 1, 0.0, False
+    all_zero: list[tuple[Frame, str]] = []
+    by_title: dict[str, list[Samples]] = {}
+    order: dict[Frame, None] = {}
+    for event in _EVENTS.finditer(text):
+        if event["step"]:
+            modal = (modal and step == int(event["step"])) or bool(
+                re.search("EIGEN|BUCKL|STEADYSTATEDYN|RANDOM|SPECTRUM", event["procedure"].replace(" ", ""))
+            )
+            step = int(event["step"])
+        increment, time = int(event["increment"] or increment), float(event["time"] or time)
+        modal = modal or bool(event["mode"])
+        names = (event["names"] or "").replace("FOOT-", " ").split()
+        if not any(isinstance(role(name), int) for name in names):
+            continue
+        if modal:
+            listing.notes.append(LEFT_OUT)
+            continue
+        frame, title = Frame(step, increment, time), " ".join(event["title"].split() + names)
+        order[frame] = None
+        if text[event.end() : event.end() + 200].lstrip().startswith(_ZERO):
+            all_zero.append((frame, title))
+            continue
+        end = re.compile(r"\n[ \t]*\n|\n *(?:MAXIMUM|MINIMUM|TOTAL)").search(text, event.end())
+        if end is None:
+            raise InputError(f"it ends inside a table of step {step}, increment {increment}. Solve or copy it again.")
+        table = _table(Piece(text, event.end(), end.start() + 1), names, title, listing)
+        by_title[title] = numbering.in_instances(table) if table else []
+        for part in by_title[title]:
+            listing.add(frame, frame, part)
+    for frame, title in all_zero:
+        for table in by_title.get(title, []):
+            listing.add(frame, frame, replace(table, stress=0 * table.stress))
+    listing.frames = {frame: listing.frames[frame] for frame in order if frame in listing.frames}
+    if not re.search("ANALYSIS COMPLETE|THE ANALYSIS HAS BEEN COMPLETED", text[-20000:]):
+        listing.open_ended = True
+        listing.notes.append("it does not say that the analysis is complete: the solver may have stopped early.")
+    else:
+        listing.open_ended = False
+    return listing
+
+
+def _table(piece: Piece, names: list[str], title: str, listing: Listing) -> Samples | None:
+    body = piece.text[piece.start : piece.end]
+    # A footnote is two letters between the labels and the values. OR says that the axes are local.
+    noted = re.search(r" [A-Z]{2} ", body) is not None
+    local = np.array([" OR " in line for line in body.split("\n") if line.strip()]) if noted else False
+    roles = [role(name) for name in names]
+    columns = dict(
+        zip(
+            roles,
+            read_rows(piece, len(names), body=re.sub(r" [A-Z]{2}(?= )", "", body) if noted else body),
+            strict=True,
+        )
+    )
+    stress = stress_of({key: column for key, column in columns.items() if isinstance(key, int)})
+    if named := re.search(r"TYPE (\w+)", title):
+        if (kind := kind_of(named[1])) is None:
+            listing.notes.append(f"{named[1]} elements are left out, since fepost does not judge their kind of stress.")
+            return None
+        zero = [place for place in range(6) if place not in kind.components and place not in columns]
+        stress[:, zero] = 0.0
+    with located(f"line {piece.line_number()}"):
+        position, elements, places = labels_of({key: column for key, column in columns.items() if isinstance(key, str)})
+    layers = columns["layer"].astype(np.int64) if "layer" in columns else 0
+    return Samples(
+        position,
+        stress,
+        elements,
+        places,
+        layers,
+        np.where(local, LOCAL, UNSTATED),
+        region=title.partition(" NODE ")[0],
+    )
+
+
+class _Numbering:
+    """For an assembly, the tables have Abaqus's internal numbers. The file maps them to instances and labels."""
+
+    def __init__(self, text: str, request: Request) -> None:
+        self.maps: list[dict[int, tuple[str, int]]] = []
+        start = text.find("GLOBAL TO LOCAL NODE AND ELEMENT MAPS")
+        if start >= 0:
+            end = text.find("LOCAL TO GLOBAL", start)
+            for part in re.split(r"(?im)^.*\belement\b.*$", text[start + 40 : end if end > 0 else None], maxsplit=1):
+                rows = re.split(r"\n\s*\n", part[row.start() :])[0] if (row := _MAP_ROW.search(part)) else ""
+                self.maps.append({int(own): (name, int(label)) for own, label, name in _MAP_ROW.findall(rows)})
+        mesh = request.deck.mesh if request.deck else None
+        if mesh and mesh.instances and len(self.maps) < 2:
+            in_order = all(
+                np.array_equal(ids, np.arange(1, len(ids) + 1))
+                for ids in (np.sort(mesh.node_ids), np.sort(mesh.element_ids))
+            )
+            if not in_order or len(mesh.instances) > 2:
+                raise InputError(
+                    "Abaqus renumbers an assembly, and this file lacks the map of the numbers. "
+                    'Solve with "*PREPRINT, MODEL=YES", or use a field report or the .fil file.'
+                )
+
+    def in_instances(self, table: Samples) -> list[Samples]:
+        if len(self.maps) < 2:
+            return [table]
+        elements, places = table.elements, table.places
+        if table.position in (NODE, ELEMENT_NODE):
+            instances, places = self._looked_up(0, places)
+        if table.position != NODE:
+            instances, elements = self._looked_up(1, elements)
+        table = replace(table, elements=elements, places=places)
+        return [replace(table.only(instances == name), instance=str(name)) for name in np.unique(instances)]
+
+    def _looked_up(self, which: int, numbers: Ints | int) -> tuple[Ints, Ints]:
+        distinct, places = np.unique(numbers, return_inverse=True)
+        try:
+            names, labels = zip(*(self.maps[which][number] for number in distinct.tolist()), strict=True)
+        except KeyError as error:
+            raise InputError(
+                f"number {error} is not in the file's map of nodes and elements. Copy the file again."
+            ) from None
+        return np.array(names)[places], np.array(labels)[places]

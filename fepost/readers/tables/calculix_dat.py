@@ -1,0 +1,128 @@
+"""The tables that *EL PRINT writes to CalculiX's data file (.dat)."""
+
+import re
+
+import numpy as np
+
+from fepost.errors import InputError
+from fepost.mesh.results import Frame
+from fepost.readers.request import Request
+from fepost.readers.samples import GLOBAL, LOCAL, POINT, Samples
+from fepost.readers.tables.listing import Listing
+from fepost.readers.tables.report import LEFT_OUT
+from fepost.readers.tables.rows import Piece, labels_of, read_rows, role, stress_of
+
+_HEADING = re.compile(
+    r"\n *(?:(?P<spaced>[A-Z](?: +[A-Z]){5,}.*)|(?P<name>[a-z][^(\n]*)(?:\((?P<columns>.*)\))?.*? time +(?P<time>\S+))"
+)
+_END = re.compile(r"\n(?![ \t]*\d)")
+
+
+def is_calculix_dat(start: str) -> bool:
+    return re.search(r"\) ?for set \S+ and time |E I G E N V A L U E +O U T P U T", start) is not None
+
+
+def parse_calculix_dat(text: str, request: Request) -> Listing:
+    """The file does not number steps or increments, so each frame is given as a step."""
+    listing, text = Listing(expanded=True), f"\n{text}" if not text.startswith("\n") else text
+    sets: set[str] = set()
+    number, time = 0, None
+    headings = list(_HEADING.finditer(text))
+    for heading in _load_states(headings, listing):
+        name = re.search(r"for set (\S+)|$", heading[0])[1] or ""  # type: ignore[index]
+        if heading["time"] != time or name in sets:
+            number, time, sets = number + 1, heading["time"], set()
+        sets.add(name)
+        table = _table(text, heading)
+        if heading is headings[-1]:
+            _check_whole(table, name, request, len(listing.frames) + (number not in listing.frames))
+        listing.add(number, Frame(len(listing.frames) + 1, 1, _number(heading["time"])), table)
+    last = text.rstrip().rpartition("\n")[2]
+    if not text.endswith("\n") or re.match(r" +[a-z]", last):
+        raise InputError("it ends inside a table or its heading: the solver stopped early, or the copy is incomplete.")
+    sizes = [sum(len(table.stress) for table in tables) for _, tables in listing.frames.values()]
+    if len(sizes) > 1 and sizes[-1] < sizes[-2]:
+        raise InputError(
+            f"it ends inside frame {len(sizes)}. The last whole frame is {len(sizes) - 1}. Solve or copy it again."
+        )
+    return listing
+
+
+def _load_states(headings: list[re.Match[str]], listing: Listing) -> list[re.Match[str]]:
+    """The headings of stress tables, without those of modes and frequency responses.
+
+    Nothing marks the end of a step's last mode, and the next step may print the same time. But each mode of a step
+    has the same tables, once each.
+    """
+    kept: list[re.Match[str]] = []
+    title, buckling = "", False
+    time: str | None = None
+    tables: set[str] = set()
+    earlier: set[str] | None = None
+    for heading in headings:
+        if heading["spaced"]:
+            spelled = heading["spaced"].replace(" ", "")
+            if spelled.startswith(("EIGENVALUENUMBER", "PARTICIPATIONFACTORSFORFREQUENCY")):
+                earlier = tables if title.startswith("EIGENVALUE") and spelled != "EIGENVALUENUMBER1" else None
+                # A harmonic response gives its frequency as the time; a periodic one has true times, and is kept.
+                frequency = re.search(r"FREQUENCY([\d.]+E[-+]\d\d)", spelled)
+                title, time, tables = spelled, frequency[1] if frequency else None, set()
+            buckling = spelled.startswith("BUCKLING") or (buckling and spelled.startswith("EIGENVALUENUMBER"))
+            continue
+        table, time = heading[0].rpartition(" time ")[0], time or heading["time"]
+        is_new = title.startswith("EIGENVALUE") and (table in tables or (earlier is not None and table not in earlier))
+        if not np.isclose(_number(heading["time"]), _number(time), rtol=1e-6, atol=0) or is_new:
+            title, buckling = "", False
+        tables.add(table)
+        if heading["name"].strip() != "stresses":
+            continue
+        if not title:
+            kept.append(heading)
+            continue
+        listing.notes.append(LEFT_OUT)
+        if buckling and kept and earlier is None and kept[-1]["time"] == heading["time"]:
+            kept.pop()  # the state under the buckling step's own load comes before its modes
+    return kept
+
+
+def _number(time: str) -> float:
+    try:
+        return float(time)
+    except ValueError:
+        raise InputError(f'the time "{time}" is not a number. Copy the file again.') from None
+
+
+def _table(text: str, heading: re.Match[str]) -> Samples:
+    start = heading.end() + len(re.compile(r"\s*\n|").match(text, heading.end())[0])  # type: ignore[index]
+    end = _END.search(text, start - 1)
+    piece = Piece(text, start, max(end.start() + 1, start) if end else len(text))
+    roles = ["element", "point", *(role(name) for name in (heading["columns"] or "").split(",")[2:])]
+    body = text[piece.start : piece.end]
+    # A row in local axes ends with the name of its orientation.
+    lines = body.split("\n")[:-1] if re.search(r"\d [^-\d\s]", body) else []
+    local = np.array([len(line.split()) > len(roles) for line in lines], bool)
+    if lines:
+        body = "\n".join(" ".join(line.split()[: len(roles)]) for line in lines) + "\n"
+    if re.search(r"\d[-+]\d", body):  # Fortran drops the E of a three-digit exponent
+        body = re.sub(r"(?<=\d)(?=[-+]\d{3})", "E", body)
+    columns = dict(zip(roles, read_rows(piece, len(roles), body=body), strict=True))
+    if not any(isinstance(key, int) for key in columns):
+        raise InputError(
+            f"line {piece.line_number() - 2}: the heading names no stress components. Copy the file again."
+        )
+    _, elements, points = labels_of({key: columns[key] for key in ("element", "point")})
+    stress = stress_of({key: column for key, column in columns.items() if isinstance(key, int)})
+    return Samples(POINT, stress, elements, points, axes=np.where(local, LOCAL, GLOBAL) if lines else GLOBAL)
+
+
+def _check_whole(table: Samples, name: str, request: Request, frame: int) -> None:
+    """The file has no end mark, but the deck says how many elements its last table should have."""
+    deck = request.deck
+    if deck is None or name not in deck.mesh.element_sets:
+        return
+    expected, found = len(deck.mesh.element_sets[name]), len(np.unique(table.elements))
+    if found < expected:
+        raise InputError(
+            f"frame {frame} has stresses for {found} of the {expected} elements of {name}. The last whole frame is "
+            f"{frame - 1}: the solver stopped early, or the copy is incomplete. Solve or copy it again."
+        )

@@ -1,0 +1,87 @@
+"""What the parsers of text files give, and the way from there to Results."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from fepost.errors import InputError, located
+from fepost.files import decoded
+from fepost.mesh.results import Frame, Results
+from fepost.readers.assembly import assemble
+from fepost.readers.kinds import kind_of
+from fepost.readers.request import Reading, Request
+from fepost.readers.samples import SampledFrame, Samples
+from fepost.readers.source import Content
+
+
+@dataclass
+class Listing:
+    frames: dict[Hashable, SampledFrame] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    components: Sequence[int] | None = None
+    """Those that can differ from zero, if the file says what kind of elements it has."""
+    expanded: bool = False
+    """From CalculiX, which prints the points of shells, beams and plane elements as those of solids."""
+    open_ended: bool = False
+    """Nothing shows that the last table is whole."""
+
+    def add(self, key: Hashable, frame: Frame, table: Samples) -> None:
+        """Tables with the same key make one frame."""
+        if len(table.stress):
+            self.frames.setdefault(key, (frame, []))[1].append(table)
+
+
+def table_reader(parse: Callable[[str, Request], Listing]) -> Callable[[Path, Content, Request], Reading]:
+    def read(path: Path, content: Content, request: Request) -> Reading:
+        text, deck = decoded(content[:], path), request.deck
+        with located(path):
+            listing = parse(text, request)
+            frames = list(listing.frames.values())
+            if not frames:
+                cause = "".join(f"{note} " for note in listing.notes)
+                raise InputError(
+                    f'{cause}it has no table of stresses. Ask for all components of "S", and write it again.'
+                )
+            results = assemble(frames, deck, request.apart, _components(listing, request), listing.expanded)
+            if listing.open_ended:
+                _check_end(frames, results)
+        return Reading(replace(results, warnings=(*dict.fromkeys(listing.notes), *results.warnings)))
+
+    return read
+
+
+def _components(listing: Listing, request: Request) -> Sequence[int]:
+    name = request.options.element_type
+    if name is None:
+        return range(6) if listing.components is None else listing.components
+    if (kind := kind_of(name)) is None:
+        raise InputError(f'unknown element_type "{name}". Give an Abaqus type, such as CPS4, CPE4, CAX4, S4R or T3D2.')
+    return kind.components
+
+
+def _check_end(frames: list[SampledFrame], results: Results) -> None:
+    """A file cut at the end of a line shows only by what it lacks: rows of an earlier frame, or of the mesh."""
+    sizes = [sum(len(table.stress) for table in tables) for _, tables in frames[-2:]]
+    if sizes[-1] < sizes[0]:
+        raise InputError(
+            f"it ends inside frame {len(frames)}, which has {sizes[-1]} of {sizes[0]} rows. The last whole frame is "
+            f"{len(frames) - 1}. Write or copy it again."
+        )
+    mesh, stressed = results.mesh, np.zeros(len(results.mesh.points), bool)
+    stressed[results.sites.nodes[~np.isnan(results.stress[:, -1, 0])]] = True
+    expected = np.bincount(mesh.connectivity, minlength=len(stressed)) > 0
+    if mesh.node_instances is not None:
+        expected &= np.isin(mesh.node_instances, mesh.node_instances[stressed])
+    if (expected & ~stressed).any():
+        raise InputError(
+            f"it ends before it has a stress for {mesh.node_name(int((expected & ~stressed).argmax()))}, and may "
+            "have been cut. Copy it again; if it is meant to cover only a part of the mesh, end it with a blank line."
+        )
+
+
+def ends_open(text: str) -> bool:
+    """Whether the last line is a row, with no blank line after it."""
+    lines = text[-2000:].split("\n")
+    return bool((lines[-1] or "".join(lines[-2:-1])).strip()) or bool(lines[-1])

@@ -1,0 +1,114 @@
+"""Field output reports of Abaqus/CAE (.rpt)."""
+
+import re
+from typing import NamedTuple
+
+from fepost.errors import InputError, located
+from fepost.mesh.results import Frame
+from fepost.readers.request import Request
+from fepost.readers.samples import LOCAL, UNSTATED, Samples
+from fepost.readers.tables.listing import Listing, ends_open
+from fepost.readers.tables.rows import Piece, labels_of, layer_number, read_rows, role, stress_of
+
+LEFT_OUT = "mode shapes and frequency responses are left out, as they are not states of load."
+
+_RULE = re.compile(r"\n[ \t]*-{15,}[ \t]*(?=\n)")
+_TABLE_END = re.compile(
+    r"\n[ \t]*(?:Minimum|Maximum|Total|Field Output|\*{5}|Source|Loc |Output sorted)", re.IGNORECASE
+)
+
+
+class Steps:
+    """Numbers steps in the order in which their names come."""
+
+    def __init__(self) -> None:
+        self._names: dict[str, int] = {}
+
+    def frame(self, step: str, description: str) -> Frame | None:
+        """From a description such as "Increment 24: Step Time = 1.000". None if it is no state of load."""
+        if re.search(r"(?i)\bmode\b|freq|eigen", description):
+            return None
+        increment = re.search(r"(?i)increment\s*(\d{1,9})|^\s*(\d{1,9})\s*$", description)
+        time = re.search(r"(?i)(?:time|length)\s*=\s*([-+]?\d+\.?\d*(?:E[-+]?\d\d?)?)", description)
+        number = self._names.setdefault(step, len(self._names) + 1)
+        return Frame(number, int(increment[1] or increment[2]) if increment else 1, float(time[1]) if time else 0.0)
+
+
+class _Source(NamedTuple):
+    key: tuple[str, str, str] = ("", "", "")
+    """The database, the step and the frame."""
+    locations: dict[str, str] | None = None
+    transformed: bool = False
+
+
+def is_report(start: str) -> bool:
+    return re.search(r"(?i)Field Output Report", start) is not None
+
+
+def parse_report(text: str, _: Request) -> Listing:
+    listing, steps, source, at = Listing(open_ended=ends_open(text)), Steps(), _Source(), 0
+    while rule := _RULE.search(text, at):
+        heading = text[at : rule.start()]
+        end = _TABLE_END.search(text, rule.end())
+        piece = Piece(text, rule.end(), end.start() + 1 if end else len(text))
+        at = piece.end - 1
+        source = _source(heading) if re.search(r"(?im)^\s*(Frame|Step):", heading) else source
+        frame = steps.frame(*source.key[1:])
+        if frame is None:
+            listing.notes.append(LEFT_OUT)
+            continue
+        for table in _tables(heading, piece, source, listing):
+            listing.add(source.key, frame, table)
+    if re.search(r"(?i)Field Output|\*{5}", text[at:]) or text[at:].strip().startswith("*"):
+        raise InputError("it ends inside a heading, so it has been cut. Write or copy it again.")
+    return listing
+
+
+def _source(heading: str) -> _Source:
+    if re.search(r"(?im)^Source 2", heading):
+        raise InputError(
+            "one table mixes several frames or databases. Write a report for each frame; they may be appended."
+        )
+    found = (re.search(rf"(?im)^\s*{name}:(.*)", heading) for name in ("ODB", "Step", "Frame"))
+    database, step, frame = (match[1].strip() if match else "" for match in found)
+    locations = dict(re.findall(r"(?im)^\s*Loc (\d+) *:(.*)", heading))
+    return _Source((database, step, frame), locations, re.search(r"(?i)coordinate system|csys", heading) is not None)
+
+
+def _tables(heading: str, piece: Piece, source: _Source, listing: Listing) -> list[Samples]:
+    """One for each section point."""
+    lines = heading.rstrip().split("\n")
+    two_lines = re.search(r"(?i)@Loc", lines[-1]) and len(lines) > 1
+    names = re.split(r"\s{2,}|\t|\s(?=[A-Z]+\.\S)", lines[-2 if two_lines else -1].strip())
+    locations = re.findall(r"(?i)@Loc *(\d+)", lines[-1])
+    locations = [""] * (len(names) - len(locations)) + locations
+    roles = [role(name) for name in names]
+    if not any(isinstance(found, int) for found in roles):
+        return []
+    columns = read_rows(piece, len(names))
+    with located(f"line {piece.line_number()}"):
+        position, elements, places = labels_of(
+            {r: c for r, c in zip(roles, columns, strict=True) if isinstance(r, str)}
+        )
+    region = re.findall(r"(?i)reported at .* for (region|part): *(.*)", heading)
+    kind, name = region[-1] if region else ("", "")
+    instance = name.strip() if kind.lower() == "part" else name.strip().partition(".")[0]
+    if any("In-P" in name or "Out-of-Pl" in name for name in names):  # only plane tensors have these
+        listing.components = (0, 1, 2, 3)
+
+    tables = []
+    for location in dict.fromkeys(own for own, r in zip(locations, roles, strict=False) if isinstance(r, int)):
+        description = (source.locations or {}).get(location, "")
+        if "envelope" in description.lower():
+            raise InputError(
+                "an envelope over section points is no stress tensor. Report the bottom and the top instead."
+            )
+        if re.search(r"(?i)\bat (shell|membrane)", description):
+            listing.components = (0, 1, 3)
+        section = re.search(r"(?i)from source \d+ *:(.*)", description)
+        own = {
+            r: c for r, c, loc in zip(roles, columns, locations, strict=False) if isinstance(r, int) and loc == location
+        }
+        layer, axes = layer_number(section[1]) if section else 0, LOCAL if source.transformed else UNSTATED
+        tables.append(Samples(position, stress_of(own), elements, places, layer, axes, instance, name.strip()))
+    return tables

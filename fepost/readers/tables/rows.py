@@ -1,0 +1,140 @@
+"""The numbers of a table, and what its columns mean."""
+
+import csv
+import io
+import re
+import warnings
+import zlib
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fepost.arrays import Floats, Ints
+from fepost.errors import InputError
+from fepost.readers.names import component, means_stress
+from fepost.readers.samples import CENTROID, ELEMENT_NODE, NODE, POINT
+
+_ROLES = {
+    "node": r"node(label|id|number|no)?|label|id|nid",
+    "element": r"(element|elem|el)(label|id|number|no)?|eid",
+    "point": r"int(pt)?|pt|ip|point|integrationpoint",
+    "node_of_element": r"nd",
+    "layer": r"sec|sectionpoint|sp",
+    "instance": r"(part)?instance(name)?",
+    "step": r"step",
+    "frame": r"frame",
+    "source": r"odbname",
+    "region": r"sectionname",
+}
+
+
+class Piece(NamedTuple):
+    """Some lines of a file."""
+
+    text: str
+    start: int
+    end: int
+
+    def line_number(self, offset: int = 0) -> int:
+        return self.text.count("\n", 0, self.start + offset) + 1
+
+
+def role(name: str) -> str | int | None:
+    """A kind of label, the place of a stress component, or None for a column that is not needed."""
+    found = component(name)
+    if found and (not found[0] or means_stress(found[0])):
+        return found[1]
+    plain = re.sub(r"[\W_]", "", name).lower()
+    found_role = next((key for key, pattern in _ROLES.items() if re.fullmatch(pattern, plain)), None)
+    return "node" if found_role == "node_of_element" else found_role
+
+
+def layer_number(description: str) -> int:
+    """A number for a section point that is named in words, the same in every file."""
+    description = description.rpartition(">")[2].rpartition(":")[2].strip()
+    return zlib.crc32(description.encode()) % 2**30 + 1 if description else 0
+
+
+def labels_of(columns: dict[str, Floats]) -> tuple[int, Ints | int, Ints | int]:
+    """The position that a table's label columns stand for, and its elements and places."""
+    whole: dict[str, Ints] = {}
+    for key in {"node", "element", "point"} & set(columns):
+        column = columns[key]
+        if not ((column >= 0) & (column < 2**31) & (column == np.floor(column))).all():
+            raise InputError(f"the {key} column holds other than whole numbers. Check the names of the columns.")
+        whole[key] = column.astype(np.int64)
+    if "element" not in whole:
+        if "node" not in whole:
+            raise InputError('a table has no column of labels. Name one "node" or "element".')
+        return NODE, 0, whole["node"]
+    if "node" in whole:
+        return ELEMENT_NODE, whole["element"], whole["node"]
+    return (POINT, whole["element"], whole["point"]) if "point" in whole else (CENTROID, whole["element"], 0)
+
+
+def stress_of(columns: dict[int, Floats]) -> Floats:
+    """(rows, 6), with NaN for the components that are absent."""
+    stress = np.full((len(next(iter(columns.values()))), 6), np.nan)
+    for place, column in columns.items():
+        stress[:, place] = column
+    return stress
+
+
+def read_rows(
+    piece: Piece,
+    width: int,
+    delimiter: str | None = None,
+    words: Sequence[int] = (),
+    skipped: Sequence[int] = (),
+    body: str | None = None,
+) -> list[NDArray[Any]]:
+    """The columns of a table: numbers, but text for `words`. `body` is the piece's text, if that was changed."""
+    body = piece.text[piece.start : piece.end] if body is None else body
+    if piece.end == len(piece.text) and not piece.text.endswith("\n"):
+        _check_last_line(piece, body, delimiter)
+    bad = re.search(r"(?i)\b(nan|inf)\b", body) if not words and not skipped and re.search("[nN]", body) else None
+    if bad:
+        raise _fault(piece, body, bad.start(), "a stress is not a number: the solution has diverged. Solve again.")
+    if "No" in body:  # Abaqus's word for a section point that an element does not have
+        body = re.sub(r"No ?Value", "nan", body)
+    kinds = [(f"c{k}", object if k in words else "U1" if k in skipped else float) for k in range(width)]
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            rows = np.loadtxt(io.StringIO(body), kinds, comments=None, delimiter=delimiter, quotechar='"', ndmin=1)
+    except ValueError:
+        raise _first_fault(piece, body, width, delimiter, {*words, *skipped}) from None
+    return [rows[name] for name, _ in kinds]
+
+
+def split_line(line: str, delimiter: str | None) -> list[str]:
+    return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter), [])] if delimiter else line.split()
+
+
+def _check_last_line(piece: Piece, body: str, delimiter: str | None) -> None:
+    """A file with no last line end may have been cut inside a number. It passes if that looks like the one above."""
+    lines = [line for line in body[-20000:].split("\n") if line.strip()][-2:]
+    forms = [re.sub(r"\d", "0", re.sub(r"[-+]", "", (split_line(line, delimiter) or [""])[-1])) for line in lines]
+    if len(forms) == 2 and forms[0].partition(".")[1:] != forms[1].partition(".")[1:]:
+        what = "the file ends inside this line, and may have been cut. Copy it again; if it is whole, end the line."
+        raise _fault(piece, body, len(body.rstrip()), what)
+
+
+def _first_fault(piece: Piece, body: str, width: int, delimiter: str | None, words: set[int]) -> InputError:
+    for line in re.finditer(r"(?m)^.*\S.*$", body):
+        cells = split_line(line[0], delimiter)
+        if len(cells) != width:
+            return _fault(
+                piece, body, line.start(), f"expected {width} columns, not {len(cells)}. Write the table again."
+            )
+        for cell in (cell for k, cell in enumerate(cells) if k not in words):
+            if not re.fullmatch(r"(?i)[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|nan", cell):
+                return _fault(
+                    piece, body, line.start(), f'"{cell}" is not a number. Correct it, or write the table again.'
+                )
+    return _fault(piece, body, 0, "the table that starts here cannot be read. Write it again.")
+
+
+def _fault(piece: Piece, body: str, offset: int, what: str) -> InputError:
+    return InputError(f"line {piece.line_number() + body.count(chr(10), 0, offset)}: {what}")

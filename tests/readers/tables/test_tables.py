@@ -1,0 +1,186 @@
+import csv
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fepost
+from tests.support.cycles import STEEL_TOML, stress
+from tests.support.elements import Part, linear_field
+from tests.support.tables import abaqus_dat, csv_report, report
+
+PART = Part("C3D20R", (2, 1, 1))
+FIELD = linear_field("C3D20R", PART.points)
+STATIC = "STATIC ANALYSIS"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, deck=None, **options):
+        (tmp_path / "table.txt").write_bytes(text if isinstance(text, bytes) else text.encode())
+        (tmp_path / "job.inp").write_text(deck or "")
+        return fepost.read(tmp_path / "table.txt", mesh=deck and tmp_path / "job.inp", **options)
+
+    return read
+
+
+WRITERS = {
+    "report": lambda part, position, frames: "".join(
+        report(part.kind, f, position, f"Increment {k}") for k, f in enumerate(frames)
+    ),
+    "csv": lambda part, position, frames: csv_report(part.kind, frames, position),
+    "dat": lambda part, position, frames: abaqus_dat(part.kind, [(1, STATIC, f) for f in frames], position),
+}
+
+
+@pytest.mark.parametrize("form", WRITERS)
+@pytest.mark.parametrize("position", ["points", "element nodes", "nodes"])
+@pytest.mark.parametrize("kind", ["C3D10", "C3D20R", "CAX8R", "CPS4"])
+def test_a_table_and_its_deck_give_back_a_linear_field(kind, position, form, read):
+    part = Part(kind)
+    results = read(WRITERS[form](part, position, [part.samples(position, k) for k in (1, -2)]), part.deck())
+    np.testing.assert_allclose(results.stress, linear_field(kind, part.points)[:, np.newaxis] * [[1], [-2]], atol=1e-4)
+
+
+def test_columns_are_found_by_name_also_when_split_over_tables(read):
+    parts = (report("C3D20R", PART.samples("nodes"), components=own) for own in ([4, 0, 5], [3, 2, 1]))
+    np.testing.assert_allclose(read("".join(parts), PART.deck()).stress[:, 0], FIELD, atol=1e-5)
+
+
+@pytest.mark.parametrize("deck", [PART.deck(), None])
+def test_an_incomplete_tensor_is_never_padded(deck, read):
+    with pytest.raises(fepost.InputError, match="lacks S13, S23"):
+        read(report("C3D20R", PART.samples("nodes"), components=[0, 1, 2, 3]), deck)
+
+
+def test_the_element_type_says_that_the_rest_is_zero(read):
+    part = Part("CAX8R")
+    results = read(report("CAX8R", part.samples("nodes")), element_type="cax4")
+    np.testing.assert_allclose(results.stress[:, 0], linear_field("CAX8R", part.points), atol=1e-5)
+
+
+def test_instances_with_the_same_labels_are_kept_apart(read):
+    deck = f"*Part, name=P\n{PART.deck()}*End Part\n" + "".join(
+        f"*Instance, name={n}, part=P\n*End Instance\n" for n in "AB"
+    )
+    text = "".join(
+        report("C3D20R", PART.samples(scale=k), "points", place=f"region: {n}.Region_1")
+        for n, k in (("B", 2), ("A", 1))
+    )
+    results = read(text, deck)
+    np.testing.assert_allclose(results.stress[:, 0], np.concatenate([FIELD, 2 * FIELD]), atol=1e-4)
+    with pytest.raises(fepost.InputError, match='unknown instance "C"'):
+        read(text.replace("B.Region", "C.Region"), deck)
+    with pytest.raises(fepost.InputError, match="names no instance"):
+        read("node,S11,S22,S33,S12,S13,S23\n13,1,2,3,4,5,6\n\n", deck)
+
+
+def test_abaqus_s_own_numbers_in_a_printed_table_need_its_map(read):
+    deck = f"*Part, name=P\n{PART.deck()}*End Part\n*Instance, name=A, part=P\n*End Instance\n"
+    samples = [(list(PART.element_ids).index(e) + 1, p, s) for e, p, s in PART.samples()]
+    maps = "GLOBAL TO LOCAL NODE AND ELEMENT MAPS\n"
+    for what, labels in (("node", PART.node_ids), ("element", PART.element_ids)):
+        maps += f"\n    global   local   instance\n    {what}   {what}   name\n\n"
+        maps += "".join(f"{k:10d}{label:10d}   A\n" for k, label in enumerate(labels, 1))
+    results = read(abaqus_dat("C3D20R", [(1, STATIC, samples)], before=maps), deck)
+    np.testing.assert_allclose(results.stress[:, 0], FIELD, atol=1e-4)
+    with pytest.raises(fepost.InputError, match="renumbers"):
+        read(abaqus_dat("C3D20R", [(1, STATIC, samples)]), deck)
+
+
+def test_printed_tables_that_are_zero_or_modal_or_in_local_axes(read):
+    frames = [(1, STATIC, []), (2, "CALCULATION OF EIGENVALUES", PART.samples(scale=9)), (3, STATIC, PART.samples())]
+    with pytest.warns(fepost.InputWarning, match="mode shapes"):
+        results = read(abaqus_dat("C3D20R", frames), PART.deck())
+    np.testing.assert_allclose(results.stress, FIELD[:, np.newaxis] * [[0], [1]], atol=1e-4)
+    with pytest.warns(fepost.InputWarning, match="local axes"):
+        assert len(read(abaqus_dat("C3D20R", frames[2:], footnote="OR"), PART.deck()).stress) == 2 * 20
+
+
+def test_a_report_of_a_mode_is_left_out(read):
+    text = "".join(
+        report("C3D20R", PART.samples("nodes"), frame=f)
+        for f in ("Mode 1: Value = 9. Freq = 3.", "Increment 4: Step Time = 0.5")
+    )
+    with pytest.warns(fepost.InputWarning, match="mode shapes"):
+        assert [(f.increment, f.time) for f in read(text).frames] == [(4, 0.5)]
+
+
+def test_a_node_on_a_boundary_of_regions_keeps_both_values(read):
+    nodes = [PART.node_ids[row] for row in PART.rows]
+    tables = (
+        report("C3D20R", [(0, n, stress(xx=k)) for n in own], place=f"region: P.R{k}") for k, own in enumerate(nodes, 1)
+    )
+    results = read("".join(tables), PART.deck())
+    assert np.bincount(results.stress[:, 0, 0].astype(int)).tolist() == [0, 20, 20]
+    np.testing.assert_array_equal(fepost.average(results, 0.9).stress, results.stress)
+
+
+def test_a_shell_reported_on_one_side_only_is_pointed_out(read):
+    shell = Part("S4")
+    with pytest.warns(fepost.InputWarning) as said:
+        read(report("S4", shell.samples(), "points", sides=[("SNEG, (fraction = -1.0)", 1)]), shell.deck())
+    assert any("one section point only" in str(warning.message) for warning in said)
+
+
+ROWS = "7 1.5 2 3 4 5 6\n9 -1.5 0 0 0 0 -6\n"
+HEADER = "Node S11 S22 S33 S12 S13 S23\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (HEADER + ROWS, {}),
+        (f"My bracket\n\n{HEADER}- MPa MPa MPa MPa MPa MPa\n{ROWS}\n", {}),
+        ((HEADER + ROWS).replace(" ", ";").replace(".", ",").replace("\n9", "\n;;;;;;\n9"), {}),
+        ((HEADER + ROWS).replace(" ", "\t").replace("\n", "\r\n").encode("utf-16"), {}),
+        ("\ufeffnode id,sxx (MPa),syy,szz,sxy,sxz,syz\n" + ROWS.replace(" ", ","), {}),
+        (ROWS, {"columns": "node,S11,S22,S33,S12,S13,S23"}),
+        (ROWS.replace(" ", ", "), {"columns": ["xx", "yy", "zz", "xy", "xz", "yz"]}),
+        ("a b c d e f g h\n" + ROWS.replace("\n", " 0\n"), {"columns": "node 11 22 33 12 13 23 -"}),
+    ],
+)
+def test_plain_tables_as_people_save_them(text, options, read):
+    results = read(text, **options)
+    assert (results.node_ids.tolist(), results.stress[:, 0].tolist()) == (
+        [7, 9],
+        [[1.5, 2, 3, 4, 6, 5], [-1.5, 0, 0, 0, -6, 0]],
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        (ROWS, {}, "--columns"),
+        (ROWS, {"columns": "S11,S22"}, "7 columns, but 2 are named"),
+        (HEADER + ROWS.replace("-1.5", "NaN"), {}, "line 3: a stress is not a number"),
+        (HEADER + ROWS.replace("-1.5", "x"), {}, 'line 3: "x" is not a number'),
+        (HEADER + ROWS.replace("-1.5 ", ""), {}, "line 3: expected 7 columns, not 6"),
+        ((HEADER + ROWS).replace(" ", ",").replace("-1.5", ""), {}, 'line 3: "" is not a number'),
+        (HEADER + ROWS.replace("9", "9.5"), {}, "whole numbers"),
+        (HEADER.replace("S13", "S21") + ROWS, {}, "two columns mean the same"),
+        (HEADER + ROWS, {"deck": PART.deck()}, "node 7, which is not in the mesh"),
+        (HEADER + ROWS, {"element_type": "brick"}, "unknown element_type"),
+    ],
+)
+def test_a_fault_is_named(text, options, message, read):
+    with pytest.raises(fepost.InputError, match=rf"table\.txt: .*{message}"):
+        read(text, **options)
+
+
+def test_reports_without_a_mesh_give_a_csv_with_the_worse_side_of_each_label(fepost_command):
+    Path("steel.toml").write_text(STEEL_TOML)
+    sides = [("SNEG, (fraction = -1.0)", -2), ("SPOS, (fraction = 1.0)", 1)]
+    for number, value in ((10, 100), (2, 0), (1, 60)):
+        samples = [(5, 7, stress(xx=value)), (6, 7, stress(yy=2 * value))]
+        Path(f"load{number}.rpt").write_text(report("S4", samples, "element nodes", sides=sides, place="part: =A"))
+    arguments = "run", "load*.rpt", "--material", "steel.toml", "--criterion", "max-principal", "--frames", "2-3"
+    assert fepost_command(*arguments)[0] == 0
+    rows = list(csv.DictReader(Path("load1_fatigue.csv").read_text().splitlines()))
+    assert [[row[key] for key in ("instance", "element_id", "node_id", "max_principal_nesf")] for row in rows] == [
+        ["'=A", "5", "7", "0.25"],
+        ["'=A", "6", "7", "0.5"],
+    ]
+    for more in (["-o", "out.vtu"], ["--radius", "1"], ["--surface-only"]):
+        status, _, err = fepost_command(*arguments, *more)
+        assert (status, "--mesh" in err) == (2, True)

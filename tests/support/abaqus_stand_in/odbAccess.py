@@ -1,0 +1,97 @@
+"""A stand-in for Abaqus's odbAccess, for Python 2.7 and 3. Its ".odb" is a JSON file.
+
+Each object has only members that the Abaqus Scripting Reference lists for it, so any other call fails.
+"""
+
+import json
+from collections import namedtuple
+
+import abaqusConstants
+import numpy as np
+
+Odb = namedtuple("Odb", "rootAssembly steps close")
+OdbAssembly = namedtuple("OdbAssembly", "instances nodeSets elementSets")
+OdbInstance = namedtuple(
+    "OdbInstance", "name nodes elements nodeSets elementSets sectionAssignments getElementFromLabel"
+)
+OdbMeshNode = namedtuple("OdbMeshNode", "label coordinates instanceName")
+OdbMeshElement = namedtuple("OdbMeshElement", "label type connectivity instanceName")
+OdbSet = namedtuple("OdbSet", "nodes elements")
+SectionAssignment = namedtuple("SectionAssignment", "region sectionName")
+SectionPoint = namedtuple("SectionPoint", "number")
+OdbStep = namedtuple("OdbStep", "frames")
+OdbFrame = namedtuple("OdbFrame", "domain incrementNumber frameValue fieldOutputs")
+FieldValue = namedtuple("FieldValue", "localCoordSystem")
+FieldBulkData = namedtuple(
+    "FieldBulkData",
+    "position instance sectionPoint elementLabels nodeLabels integrationPoints componentLabels data localCoordSystem",
+)
+
+
+class Repository(object):
+    """Not a dictionary: it has keys, in order, and items."""
+
+    def __init__(self, pairs):
+        self._pairs = list(pairs)
+
+    def keys(self):
+        return [key for key, _ in self._pairs]
+
+    def __getitem__(self, key):
+        return dict(self._pairs)[key]
+
+
+class FieldOutput(object):
+    def __init__(self, blocks, instances, position="INTEGRATION_POINT"):
+        self._blocks, self._instances = blocks, instances
+        self.bulkDataBlocks = [self._bulk(block) for block in blocks if block["position"] == position]
+
+    def getSubset(self, position=None, region=None):
+        if position is not None:
+            return FieldOutput(self._blocks, self._instances, repr(position))
+        values = [
+            FieldValue(axes)
+            for block in self._blocks
+            for label, axes in zip(block["elements"], block.get("axes", []))
+            if (label, block["instance"]) == (region.label, region.instanceName)
+        ]
+        return namedtuple("FieldOutput", "values")(values)
+
+    def _bulk(self, block):
+        at_points, places = block["position"] == "INTEGRATION_POINT", np.array(block["places"], np.int32)
+        return FieldBulkData(
+            getattr(abaqusConstants, block["position"]),
+            self._instances[block["instance"]],
+            SectionPoint(block["section_point"]) if "section_point" in block else None,
+            np.array(block["elements"], np.int32),
+            None if at_points else places,
+            places if at_points else None,
+            tuple(block["components"]),
+            np.array(block["data"], np.float32),
+            np.array(block["quaternions"], np.float32) if "quaternions" in block else None,
+        )
+
+
+def _instance(name, part):
+    nodes = [OdbMeshNode(label, np.array(point, np.float32), name) for label, point in part["nodes"]]
+    elements = [OdbMeshElement(label, part["type"], tuple(row), name) for label, row in part["elements"]]
+    sets = Repository([("FIRST", OdbSet(None, elements[:1]))])
+    sections = [SectionAssignment(OdbSet(None, elements), "Section-" + name)]
+    by_label = {element.label: element for element in elements}
+    return OdbInstance(name, nodes, elements, Repository([]), sets, sections, by_label.__getitem__)
+
+
+def openOdb(path, readOnly=False):
+    assert readOnly
+    with open(path) as file:
+        model = json.load(file)
+    instances = Repository((name, _instance(name, part)) for name, part in sorted(model["instances"].items()))
+    corners = OdbSet([instances[name].nodes[:1] for name in instances.keys()], None)
+    steps = []
+    for name, domain, frames in model["steps"]:
+        fields = (Repository([("S", FieldOutput(blocks, instances))]) for blocks in frames)
+        domain = getattr(abaqusConstants, domain)
+        steps.append((name, OdbStep([OdbFrame(domain, k, 0.5 * k, own) for k, own in enumerate(fields)])))
+    return Odb(
+        OdbAssembly(instances, Repository([("CORNERS", corners)]), Repository([])), Repository(steps), lambda: None
+    )
