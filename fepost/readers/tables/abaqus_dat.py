@@ -1,6 +1,7 @@
 """The tables that *EL PRINT writes to Abaqus's data file (.dat)."""
 
 import re
+import string
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from fepost.readers.request import Request
 from fepost.readers.samples import ELEMENT_NODE, LOCAL, NODE, UNSTATED, Samples
 from fepost.readers.tables.listing import Listing, ends_open
 from fepost.readers.tables.report import LEFT_OUT
-from fepost.readers.tables.rows import Piece, labels_of, read_rows, role, stress_of
+from fepost.readers.tables.rows import Piece, labels_of, read_rows, role, stress_of, with_zeros
 
 # The echo of the input also describes each table, with "AT EVERY" or "WILL BE", and has no column names after it.
 _EVENTS = re.compile(
@@ -38,7 +39,9 @@ def parse_abaqus_dat(text: str, request: Request) -> Listing:
     all_zero: list[tuple[Frame, str]] = []
     by_title: dict[str, list[Samples]] = {}
     order: dict[Frame, None] = {}
-    for event in _EVENTS.finditer(text):
+    at = 0
+    while event := _EVENTS.search(text, at):
+        at = event.end()
         if event["step"]:
             modal = (modal and step == int(event["step"])) or bool(
                 re.search("EIGEN|BUCKL|STEADYSTATEDYN|RANDOM|SPECTRUM", event["procedure"].replace(" ", ""))
@@ -57,9 +60,10 @@ def parse_abaqus_dat(text: str, request: Request) -> Listing:
         if text[event.end() : event.end() + 200].lstrip().startswith(_ZERO):
             all_zero.append((frame, title))
             continue
-        end = re.compile(r"\n[ \t]*\n|\n *(?:MAXIMUM|MINIMUM|TOTAL)").search(text, event.end())
+        end = re.compile(r"\n[ \t]*+(?:\n|MAXIMUM|MINIMUM|TOTAL)").search(text, event.end())
         if end is None:
             raise InputError(f"it ends inside a table of step {step}, increment {increment}. Solve or copy it again.")
+        at = end.start()
         table = _table(Piece(text, event.end(), end.start() + 1), names, title, listing)
         by_title[title] = numbering.in_instances(table) if table else []
         for part in by_title[title]:
@@ -79,7 +83,7 @@ def parse_abaqus_dat(text: str, request: Request) -> Listing:
 def _table(piece: Piece, names: list[str], title: str, listing: Listing) -> Samples | None:
     body = piece.text[piece.start : piece.end]
     # A footnote is two letters between the labels and the values. OR says that the axes are local.
-    noted = re.search(r" [A-Z]{2} ", body) is not None
+    noted = any(letter in body for letter in string.ascii_uppercase if letter != "E")
     local = np.array([" OR " in line for line in body.split("\n") if line.strip()]) if noted else False
     roles = [role(name) for name in names]
     columns = dict(
@@ -94,8 +98,7 @@ def _table(piece: Piece, names: list[str], title: str, listing: Listing) -> Samp
         if (kind := kind_of(named[1])) is None:
             listing.notes.append(f"{named[1]} elements are left out, since fepost does not judge their kind of stress.")
             return None
-        zero = [place for place in range(6) if place not in kind.components and place not in columns]
-        stress[:, zero] = 0.0
+        stress = with_zeros(stress, [place for place in range(6) if place not in kind.components])
     with located(f"line {piece.line_number()}"):
         position, elements, places = labels_of({key: column for key, column in columns.items() if isinstance(key, str)})
     layers = columns["layer"].astype(np.int64) if "layer" in columns else 0

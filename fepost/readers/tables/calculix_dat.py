@@ -13,9 +13,9 @@ from fepost.readers.tables.report import LEFT_OUT
 from fepost.readers.tables.rows import Piece, labels_of, read_rows, role, stress_of
 
 _HEADING = re.compile(
-    r"\n *(?:(?P<spaced>[A-Z](?: +[A-Z]){5,}.*)|(?P<name>[a-z][^(\n]*)(?:\((?P<columns>.*)\))?.*? time +(?P<time>\S+))"
+    r"\n *+(?:(?P<spaced>[A-Z](?: +[A-Z]){5,}.*)|(?P<name>[a-z][^(\n]*)(?:\((?P<columns>.*)\))?.*? time +(?P<time>\S+))"
 )
-_END = re.compile(r"\n(?![ \t]*\d)")
+_END = re.compile(r"\n(?![ \t]*+\d)")
 
 
 def is_calculix_dat(start: str) -> bool:
@@ -99,11 +99,13 @@ def _table(text: str, heading: re.Match[str]) -> Samples:
     roles = ["element", "point", *(role(name) for name in (heading["columns"] or "").split(",")[2:])]
     body = text[piece.start : piece.end]
     # A row in local axes ends with the name of its orientation.
-    lines = body.split("\n")[:-1] if re.search(r"\d [^-\d\s]", body) else []
+    first, rows = body.partition("\n")[0], body.count("\n")
+    all_plain = len(first.split()) == len(roles) and len(body) == rows * (len(first) + 1)
+    lines = [] if all_plain else body.split("\n")[:-1]
     local = np.array([len(line.split()) > len(roles) for line in lines], bool)
     if lines:
         body = "\n".join(" ".join(line.split()[: len(roles)]) for line in lines) + "\n"
-    if re.search(r"\d[-+]\d", body):  # Fortran drops the E of a three-digit exponent
+    if body.count("E") < 6 * rows:  # Fortran drops the E of a three-digit exponent
         body = re.sub(r"(?<=\d)(?=[-+]\d{3})", "E", body)
     columns = dict(zip(roles, read_rows(piece, len(roles), body=body), strict=True))
     if not any(isinstance(key, int) for key in columns):

@@ -20,8 +20,6 @@ from fepost.readers.source import Content
 class Listing:
     frames: dict[Hashable, SampledFrame] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    components: Sequence[int] | None = None
-    """Those that can differ from zero, if the file says what kind of elements it has."""
     expanded: bool = False
     """From CalculiX, which prints the points of shells, beams and plane elements as those of solids."""
     open_ended: bool = False
@@ -44,7 +42,7 @@ def table_reader(parse: Callable[[str, Request], Listing]) -> Callable[[Path, Co
                 raise InputError(
                     f'{cause}it has no table of stresses. Ask for all components of "S", and write it again.'
                 )
-            results = assemble(frames, deck, request.apart, _components(listing, request), listing.expanded)
+            results = assemble(frames, deck, request.apart, _components(request), listing.expanded)
             if listing.open_ended:
                 _check_end(frames, results)
         return Reading(replace(results, warnings=(*dict.fromkeys(listing.notes), *results.warnings)))
@@ -52,10 +50,10 @@ def table_reader(parse: Callable[[str, Request], Listing]) -> Callable[[Path, Co
     return read
 
 
-def _components(listing: Listing, request: Request) -> Sequence[int]:
+def _components(request: Request) -> Sequence[int]:
     name = request.options.element_type
     if name is None:
-        return range(6) if listing.components is None else listing.components
+        return range(6)
     if (kind := kind_of(name)) is None:
         raise InputError(f'unknown element_type "{name}". Give an Abaqus type, such as CPS4, CPE4, CAX4, S4R or T3D2.')
     return kind.components

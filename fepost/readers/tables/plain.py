@@ -16,7 +16,17 @@ from fepost.readers.request import Request
 from fepost.readers.samples import Samples
 from fepost.readers.tables.listing import Listing, ends_open
 from fepost.readers.tables.report import LEFT_OUT, Steps
-from fepost.readers.tables.rows import Piece, labels_of, layer_number, read_rows, role, split_line, stress_of
+from fepost.readers.tables.rows import (
+    ZERO_IN_A_SHELL,
+    Piece,
+    labels_of,
+    layer_number,
+    read_rows,
+    role,
+    split_line,
+    stress_of,
+    with_zeros,
+)
 
 _WORDS = ("source", "step", "frame", "instance", "region", "layer")
 _FIRST_ROW = re.compile(r"(?m)^[ \t]*\d+(?:[ \t,;]+[-+]?[\d.]+(?:[Ee][-+]?\d+)?)+[ \t,;]*$")
@@ -61,8 +71,8 @@ def _add(listing: Listing, steps: Steps, columns: dict[Any, NDArray[Any]]) -> No
     position, elements, places = labels_of(columns)
     texts, numbers = zip(*(_numbered(columns.get(key), len(stress)) for key in _WORDS), strict=True)
     layers = np.array([layer_number(text) for text in texts[5]], np.int64)[numbers[5]]
-    if any(text.lower().startswith(("shell", "membrane")) for text in texts[5]) and layers.all():
-        listing.components = (0, 1, 3)
+    in_shell = np.array([text.lower().startswith(("shell", "membrane")) for text in texts[5]], bool)[numbers[5]]
+    stress = with_zeros(stress, ZERO_IN_A_SHELL, in_shell)
     table, (first, table_of) = Samples(position, stress, elements, places, layers), distinct(*numbers[:5])
     parts = np.split(np.argsort(table_of, kind="stable"), np.cumsum(np.bincount(table_of))[:-1])
     for part in np.argsort(first):
@@ -86,9 +96,9 @@ def _with_points(body: str, piece: Piece) -> str:
     """Where commas do not separate columns, they are decimal commas, unless numbers have points as well."""
     if not re.search(r"\d,\d", body):
         return body
-    if mixed := re.search(r"\d[.,]\d{3}[.,]\d", body):
+    if mixed := re.search(r"\d[.,]\d{3}[.,]\d|(?:^|[;\t]|(?<=\d) +)[-+]?\d+\.\d+(?=[;\s]|$)", body):
         raise InputError(
-            f"line {piece.line_number(mixed.start())}: a number has a thousands separator. Save the table without."
+            f"line {piece.line_number(mixed.start())}: numbers have both points and commas. Drop any thousands separators."
         )
     return re.sub(r"(?<=\d),(?=\d)", ".", body)
 

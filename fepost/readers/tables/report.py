@@ -3,18 +3,30 @@
 import re
 from typing import NamedTuple
 
+import numpy as np
+
 from fepost.errors import InputError, located
 from fepost.mesh.results import Frame
 from fepost.readers.request import Request
 from fepost.readers.samples import LOCAL, UNSTATED, Samples
 from fepost.readers.tables.listing import Listing, ends_open
-from fepost.readers.tables.rows import Piece, labels_of, layer_number, read_rows, role, stress_of
+from fepost.readers.tables.rows import (
+    ZERO_IN_A_PLANE,
+    ZERO_IN_A_SHELL,
+    Piece,
+    labels_of,
+    layer_number,
+    read_rows,
+    role,
+    stress_of,
+    with_zeros,
+)
 
 LEFT_OUT = "mode shapes and frequency responses are left out, as they are not states of load."
 
 _RULE = re.compile(r"\n[ \t]*-{15,}[ \t]*(?=\n)")
 _TABLE_END = re.compile(
-    r"\n[ \t]*(?:Minimum|Maximum|Total|Field Output|\*{5}|Source|Loc |Output sorted)", re.IGNORECASE
+    r"\n[ \t]*+(?!\d)(?:Minimum|Maximum|Total|Field Output|\*{5}|Source|Loc |Output sorted)", re.IGNORECASE
 )
 
 
@@ -57,7 +69,7 @@ def parse_report(text: str, _: Request) -> Listing:
         if frame is None:
             listing.notes.append(LEFT_OUT)
             continue
-        for table in _tables(heading, piece, source, listing):
+        for table in _tables(heading, piece, source):
             listing.add(source.key, frame, table)
     if re.search(r"(?i)Field Output|\*{5}", text[at:]) or text[at:].strip().startswith("*"):
         raise InputError("it ends inside a heading, so it has been cut. Write or copy it again.")
@@ -75,7 +87,7 @@ def _source(heading: str) -> _Source:
     return _Source((database, step, frame), locations, re.search(r"(?i)coordinate system|csys", heading) is not None)
 
 
-def _tables(heading: str, piece: Piece, source: _Source, listing: Listing) -> list[Samples]:
+def _tables(heading: str, piece: Piece, source: _Source) -> list[Samples]:
     """One for each section point."""
     lines = heading.rstrip().split("\n")
     two_lines = re.search(r"(?i)@Loc", lines[-1]) and len(lines) > 1
@@ -93,8 +105,6 @@ def _tables(heading: str, piece: Piece, source: _Source, listing: Listing) -> li
     region = re.findall(r"(?i)reported at .* for (region|part): *(.*)", heading)
     kind, name = region[-1] if region else ("", "")
     instance = name.strip() if kind.lower() == "part" else name.strip().partition(".")[0]
-    if any("In-P" in name or "Out-of-Pl" in name for name in names):  # only plane tensors have these
-        listing.components = (0, 1, 2, 3)
 
     tables = []
     for location in dict.fromkeys(own for own, r in zip(locations, roles, strict=False) if isinstance(r, int)):
@@ -103,12 +113,14 @@ def _tables(heading: str, piece: Piece, source: _Source, listing: Listing) -> li
             raise InputError(
                 "an envelope over section points is no stress tensor. Report the bottom and the top instead."
             )
-        if re.search(r"(?i)\bat (shell|membrane)", description):
-            listing.components = (0, 1, 3)
         section = re.search(r"(?i)from source \d+ *:(.*)", description)
         own = {
             r: c for r, c, loc in zip(roles, columns, locations, strict=False) if isinstance(r, int) and loc == location
         }
         layer, axes = layer_number(section[1]) if section else 0, LOCAL if source.transformed else UNSTATED
-        tables.append(Samples(position, stress_of(own), elements, places, layer, axes, instance, name.strip()))
+        stress = with_zeros(stress_of(own), ZERO_IN_A_SHELL, bool(re.search(r"(?i)\bat (shell|membrane)", description)))
+        for title, column, loc in zip(names, columns, locations, strict=False):
+            if loc == location and re.search("In-P|Out-of-Pl", title):  # only a plane tensor has these invariants
+                stress = with_zeros(stress, ZERO_IN_A_PLANE, ~np.isnan(column))
+        tables.append(Samples(position, stress, elements, places, layer, axes, instance, name.strip()))
     return tables

@@ -11,10 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fepost.arrays import Floats, Ints
+from fepost.arrays import Bools, Floats, Ints
 from fepost.errors import InputError
 from fepost.readers.names import component, means_stress
 from fepost.readers.samples import CENTROID, ELEMENT_NODE, NODE, POINT
+
+ZERO_IN_A_SHELL, ZERO_IN_A_PLANE = (2, 4, 5), (4, 5)
 
 _ROLES = {
     "node": r"node(label|id|number|no)?|label|id|nid",
@@ -82,6 +84,12 @@ def stress_of(columns: dict[int, Floats]) -> Floats:
     return stress
 
 
+def with_zeros(stress: Floats, places: Sequence[int], rows: Bools | bool = True) -> Floats:
+    """Fill in components that the table lacks and that are known to be zero, in those of `rows` that have a stress."""
+    known = np.isin(range(6), places) & (rows & ~np.isnan(stress).all(axis=1))[:, np.newaxis]
+    return np.where(known & np.isnan(stress), 0.0, stress)
+
+
 def read_rows(
     piece: Piece,
     width: int,
@@ -94,7 +102,7 @@ def read_rows(
     body = piece.text[piece.start : piece.end] if body is None else body
     if piece.end == len(piece.text) and not piece.text.endswith("\n"):
         _check_last_line(piece, body, delimiter)
-    bad = re.search(r"(?i)\b(nan|inf)\b", body) if not words and not skipped and re.search("[nN]", body) else None
+    bad = re.search(r"(?i)\b(nan|inf)\b", body) if not words and not skipped and ("n" in body or "N" in body) else None
     if bad:
         raise _fault(piece, body, bad.start(), "a stress is not a number: the solution has diverged. Solve again.")
     if "No" in body:  # Abaqus's word for a section point that an element does not have

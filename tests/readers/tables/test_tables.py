@@ -53,6 +53,12 @@ def test_an_incomplete_tensor_is_never_padded(deck, read):
         read(report("C3D20R", PART.samples("nodes"), components=[0, 1, 2, 3]), deck)
 
 
+def test_a_shell_s_table_does_not_excuse_that_of_a_solid(read):
+    shell = report("S4", [(0, 99, stress(xx=1))], sides=[("SNEG", 1), ("SPOS", 1)])
+    with pytest.raises(fepost.InputError, match="lacks S13, S23"):
+        read(shell + report("C3D20R", PART.samples("nodes"), components=[0, 1, 2, 3]))
+
+
 def test_the_element_type_says_that_the_rest_is_zero(read):
     part = Part("CAX8R")
     results = read(report("CAX8R", part.samples("nodes")), element_type="cax4")
@@ -157,6 +163,7 @@ def test_plain_tables_as_people_save_them(text, options, read):
         (HEADER + ROWS.replace("-1.5", "x"), {}, 'line 3: "x" is not a number'),
         (HEADER + ROWS.replace("-1.5 ", ""), {}, "line 3: expected 7 columns, not 6"),
         ((HEADER + ROWS).replace(" ", ",").replace("-1.5", ""), {}, 'line 3: "" is not a number'),
+        ((HEADER + ROWS).replace(" ", ";").replace("-1.5", "-1,5").replace("1.5", "1.030"), {}, "points and commas"),
         (HEADER + ROWS.replace("9", "9.5"), {}, "whole numbers"),
         (HEADER.replace("S13", "S21") + ROWS, {}, "two columns mean the same"),
         (HEADER + ROWS, {"deck": PART.deck()}, "node 7, which is not in the mesh"),
