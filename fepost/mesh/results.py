@@ -29,6 +29,8 @@ class Sites(NamedTuple):
     """For each element of the body, the solver's element."""
     local_axes: Bools
     """(sites,): the stress is in axes of its own, which are not known."""
+    layers: frozenset[int] = frozenset()
+    """The section points that were read, so that one side of a shell is never taken for a later frame of the other."""
 
     @classmethod
     def at_nodes(cls, mesh: Mesh) -> "Sites":

@@ -31,19 +31,28 @@ def members(mesh: Mesh, names: Iterable[str]) -> Members:
             raise InputError(
                 f'there is no set "{name}": the results hold no sets. Give the deck with --mesh (in a job: mesh).'
             )
-        whole = re.escape(name)
-        # An Abaqus .fil file joins assembly, instance and set with underscores.
-        for pattern in (whole, rf".*\.{whole}", "ASSEMBLY_" + whole.replace(r"\.", "_")):
-            matches = [key for key in dict.fromkeys(known) if re.fullmatch(pattern, key, re.IGNORECASE)]
-            if matches:
-                break
-        else:
-            raise unknown("set", name, dict.fromkeys(known))
+        matches = _matches(name, list(dict.fromkeys(known)))
         for key in matches:
             if key in mesh.element_sets:
                 found.elements[mesh.element_sets[key]] = True
             else:
                 found.nodes[mesh.node_sets[key]] = True
+    return found
+
+
+def _matches(name: str, known: list[str]) -> list[str]:
+    def spelled(pattern: str) -> list[str]:
+        return [key for key in known if re.fullmatch(pattern, key, re.IGNORECASE)]
+
+    whole = re.escape(name)
+    exact, in_instances = spelled(whole), spelled(rf".*\.{whole}")
+    if exact and in_instances:
+        raise InputError(f'"{name}" names several sets. Write ASSEMBLY.{exact[0]} or {in_instances[0]}.')
+    # An Abaqus .fil file joins assembly, instance and set with underscores.
+    joined = spelled("(ASSEMBLY_)?" + whole.replace(r"\.", "_"))
+    found = exact or in_instances or spelled(re.sub(r"(?i)^ASSEMBLY\\\.", "", whole)) or joined
+    if not found:
+        raise unknown("set", name, known)
     return found
 
 

@@ -54,21 +54,44 @@ def averaged_at_sites(mesh: Mesh, batches: list[Sheets], is_shell: Bools, values
     return sites, stress.reshape(len(first), *values.shape[1:])
 
 
-def nodal_sites(mesh: Mesh, nodes: Ints, groups: Ints, local_axes: Bools, values: Floats) -> tuple[Sites, Floats]:
-    """For values (samples, frames, 6) that the solver has already brought to the nodes, once in each group."""
-    if len(np.unique(groups)) == 1:
+def nodal_sites(
+    mesh: Mesh, sections: Ints, nodes: Ints, layers: Ints, regions: Ints, local_axes: Bools, values: Floats
+) -> tuple[Sites, Floats]:
+    """For values (samples, frames, 6) that the solver has brought to the nodes, within each layer and region.
+
+    Where a node has several values in one of those, their sides are unknown. They become sites outside the body,
+    which gets a site without stress there.
+    """
+    if len(np.unique(nodes)) == len(nodes):
         sites, stress = Sites.at_nodes(mesh), np.full((len(mesh.points), *values.shape[1:]), np.nan)
         stress[nodes], sites.local_axes[nodes] = values, local_axes
         return sites, stress
-    elements, connectivity, order = [], [], np.lexsort([groups, nodes])
-    for group in np.unique(groups):
+    first, number = distinct(nodes, layers, regions)
+    several = np.bincount(number) > 1
+    samples = np.concatenate([first, np.flatnonzero(several[number])])
+    stress = values[samples]
+    stress[: len(first)][several] = np.nan
+
+    # An element takes a layer from a region that has all its nodes. A thin one's nodes are all in its neighbours'
+    # region too, so it takes the region that covers most of its section, and of those the smallest.
+    choices = []
+    examples, group_of = distinct(layers[first], regions[first])
+    for group, example in enumerate(examples):
         site = np.full(len(mesh.points), -1)
-        site[nodes[order][groups[order] == group]] = np.flatnonzero(groups[order] == group)
-        if len(mesh.types):
-            elements.append(np.flatnonzero(np.minimum.reduceat(site[mesh.connectivity], mesh.offsets[:-1]) >= 0))
+        site[nodes[first][group_of == group]] = np.flatnonzero(group_of == group)
+        whole = np.minimum.reduceat(site[mesh.connectivity], mesh.offsets[:-1]) >= 0
+        cover = (np.bincount(sections, whole) / np.bincount(sections).clip(1))[sections]
+        merit = np.where(whole, cover + 1e-6 / np.count_nonzero(site >= 0), 0.0)
+        choices.append((layers[first][example], merit, site))
+    elements, connectivity = [], []
+    for layer in np.unique(layers):
+        merits, own_sites = zip(*((merit, site) for own, merit, site in choices if own == layer), strict=True)
+        best = np.argmax(merits, axis=0)
+        for k, site in enumerate(own_sites):
+            elements.append(np.flatnonzero((best == k) & (merits[k] > 0)))
             connectivity.append(site[mesh.connectivity[mesh.places_of(elements[-1])]])
-    joined = (np.concatenate([np.zeros(0, np.int64), *parts]) for parts in (elements, connectivity))
-    return Sites.cut(mesh, nodes[order], next(joined), next(joined), local_axes[order]), values[order]
+    body = np.concatenate(elements), np.concatenate(connectivity)
+    return Sites.cut(mesh, nodes[samples], *body, local_axes[samples]), stress
 
 
 def _normals(mesh: Mesh) -> Floats:

@@ -26,9 +26,10 @@ def assemble(
     apart: Sequence[Sequence[str]] = (),
     components: Sequence[int] = range(6),
     expanded: bool = False,
+    absent_is_zero: bool = False,
 ) -> Results:
-    """`components` are those that a table without a mesh must have. For the rest, see `element_sites`."""
-    samples = gather(frames)
+    """`components` are those that a table without a mesh must have. For the rest, see `element_sites` and `gather`."""
+    samples = gather(frames, absent_is_zero)
     if not len(samples.axes):
         raise InputError("its tables of stresses are empty. Write them again.")
     positions = samples.index.position
@@ -43,6 +44,7 @@ def assemble(
         mesh, sites, stress, notes = _at_nodes(samples, model)
     else:
         mesh, sites, stress, notes = _in_elements(samples, model, apart, expanded)
+    sites = sites._replace(layers=frozenset(np.unique(samples.index.layer).tolist()))
     return Results(mesh, sites, tuple(frame for frame, _ in frames), stress, tuple(notes))
 
 
@@ -67,14 +69,14 @@ def _without_mesh(samples: Gathered, components: Sequence[int]) -> _Placed:
         node_instances=index.instance[first] if named else None,
         table_labels=labels,
     )
-    groups = distinct(index.layer, index.region, index.repeat)[1]
     local = (samples.axes == LOCAL) | ((samples.axes == UNSTATED) & (index.layer > 0))
     notes = []
     if index.position.max() in (POINT, CENTROID):
         notes.append(
             "without a mesh the stresses stay inside the elements, and understate those at a surface. Add --mesh."
         )
-    return mesh, *nodal_sites(mesh, nodes, groups, local, samples.values), notes
+    sites = Sites.cut(mesh, nodes, none, none, local)
+    return mesh, sites, samples.values, notes
 
 
 def _at_nodes(samples: Gathered, model: Model) -> _Placed:
@@ -99,10 +101,13 @@ def _at_nodes(samples: Gathered, model: Model) -> _Placed:
         notes.append(
             "some shells have stresses at one section point only. Write the bottom and the top: either may be worse."
         )
-    groups = distinct(samples.index.instance, samples.index.layer, samples.index.region, samples.index.repeat)[1]
-    if np.bincount(nodes).max() == 1:
-        groups[:] = 0
-    return mesh, *nodal_sites(mesh, nodes, groups, local, samples.values), notes
+    index = samples.index
+    if index.repeat.any():
+        notes.append(
+            "some nodes have several stresses, and nothing says which side each belongs to. Each counts for every set "
+            "and material at its node, and gives no non-local value. Report element nodal values instead."
+        )
+    return mesh, *nodal_sites(mesh, model.sections, nodes, index.layer, index.region, local, samples.values), notes
 
 
 def _in_elements(samples: Gathered, model: Model, apart: Sequence[Sequence[str]], expanded: bool) -> _Placed:

@@ -71,9 +71,10 @@ class Gathered:
         return Gathered(Index(*(c[chosen] for c in self.index)), self.axes[chosen], self.values[chosen], self.instances)
 
 
-def gather(frames: Sequence[SampledFrame]) -> Gathered:
+def gather(frames: Sequence[SampledFrame], absent_is_zero: bool) -> Gathered:
+    """With `absent_is_zero`, a row that some frames have and others lack was left out for being zero."""
     tables = [(number, table) for number, (_, own) in enumerate(frames) for table in own]
-    instances = list(dict.fromkeys(table.instance for _, table in tables))
+    instances = sorted({table.instance for _, table in tables})
     regions = sorted({table.region for _, table in tables})
 
     # Most tables repeat the labels of one in the frame before, and only new ones need sorting.
@@ -100,13 +101,16 @@ def gather(frames: Sequence[SampledFrame]) -> Gathered:
         after = values[rows, frame]
         clash = ((np.abs(after - before) > 0) | (np.abs(after - table.stress) > 0)).any(axis=1)
         if clash.any():
+            what, labels = ("node", index.place) if table.position == NODE else ("element", index.element)
             raise InputError(
-                f"frame {frame + 1} lists element {index.element[rows[clash.argmax()]]} twice, with other "
-                "stresses. Keep each frame in a file of its own, and name the instance of each table."
+                f"frame {frame + 1} lists {what} {labels[rows[clash.argmax()]]} twice, with other stresses. "
+                "Keep each frame in a file of its own, and name the instance of each table."
             )
     stressed = ~np.isnan(values).all(axis=2)
     if (((axes == GLOBAL) & stressed).any(axis=1) & ((axes != GLOBAL) & stressed).any(axis=1)).any():
         raise InputError("local directions are given in some frames but not in others. Ask for them in every step.")
+    if absent_is_zero:
+        values[~stressed] = 0.0
     return Gathered(index, axes.max(axis=1).astype(np.int64), values, instances).only(
         np.flatnonzero(stressed.any(axis=1))
     )

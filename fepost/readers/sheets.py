@@ -17,7 +17,10 @@ from fepost.readers.model import Model
 from fepost.readers.samples import CENTROID, ELEMENT_NODE, POINT
 
 _EXPANDED = {"tri3": "wedge6", "tri6": "wedge15", "quad4": "hex8", "quad8": "hex20", "line2": "hex8", "line3": "hex20"}
-_AT_NODES = "Write the stresses at the element's nodes instead (POSITION=NODES, or Element Nodal in a report)."
+_INSTEAD = {
+    False: "Write the stresses at the element's nodes instead (POSITION=NODES, or Element Nodal in a report).",
+    True: "Use the .frd file instead.",
+}
 
 
 def element_sites(
@@ -116,5 +119,7 @@ def _matrices(kind: Kind, count: int, expanded: bool, label: str, short: bool) -
                 f"{label} has {count} integration points, fewer than others of its type. The table is incomplete."
             )
         if matrix is None or not (kind.gauss_points or count == 1):
-            raise InputError(f"fepost does not know where the {count} integration points of {label} lie. {_AT_NODES}")
+            raise InputError(
+                f"fepost does not know where the {count} integration points of {label} lie. {_INSTEAD[expanded]}"
+            )
         yield matrix

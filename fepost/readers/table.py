@@ -121,12 +121,8 @@ def read_until_fault(paths: Sequence[Path], request: Request) -> Reading:
     for path in paths:
         results, fault = _read_file(path, request)
         parts.append(results)
-        if results is not parts[0] and not (
-            results.mesh.same_as(parts[0].mesh) and np.array_equal(results.sites.nodes, parts[0].sites.nodes)
-        ):
-            raise InputError(
-                f"{path} has another mesh or other labels than {paths[0]}. The frames of a history share them."
-            )
+        if len(parts) > 1:
+            _check_alike(results, parts[0], f"{path} has", f"than {paths[0]}")
         notes |= {note: path for note in results.warnings if note not in notes}
         if fault:
             whole, last = sum(len(part.frames) for part in parts), results.frames[-1]
@@ -142,6 +138,17 @@ def read_until_fault(paths: Sequence[Path], request: Request) -> Reading:
         tuple(f"{path}: {note}" for note, path in notes.items()),
     )
     return Reading(results, fault)
+
+
+def _check_alike(results: Results, first: Results, has: str, than: str) -> None:
+    if results.sites.layers != first.sites.layers:
+        raise InputError(f"{has} other section points {than}. Write all those of a frame to one file.")
+    if not (results.mesh.same_as(first.mesh) and np.array_equal(results.sites.nodes, first.sites.nodes)):
+        moved = not results.mesh.same_as(first.mesh) and replace(results.mesh, points=first.mesh.points).same_as(
+            first.mesh
+        )
+        remedy = "Only positions differ: write the undeformed mesh." if moved else "The frames of a history share them."
+        raise InputError(f"{has} another mesh or other labels {than}. {remedy}")
 
 
 def _read_file(path: Path, request: Request) -> Reading:

@@ -52,7 +52,7 @@ def read_deck(path: Path) -> Model:
         for keyword, stands_for in scope.sections:
             rows = model.elements.rows(_named(keyword, sets["ELSET"], _full_name(name, keyword.parameter("ELSET"))))
             sections[rows[rows >= 0]] = numbers.setdefault(stands_for, len(numbers) + 1)
-            oriented[rows[rows >= 0]] = "ORIENTATION" in keyword.parameters
+            oriented[rows[rows >= 0]] = bool({"ORIENTATION", "COMPOSITE"} & set(keyword.parameters))
     return replace(model, sections=distinct(model.sections, sections)[1]).with_sets(sets["NSET"], sets["ELSET"])
 
 

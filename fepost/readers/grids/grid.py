@@ -18,8 +18,8 @@ from fepost.readers.model import Model
 
 _NODE_LABELS = r"(original|global)?_?node_?(ids?|labels?|numbers?)|global_?ids|ccx_id"
 _ELEMENT_LABELS = r"(original|global)?_?element_?(ids?|labels?|numbers?)"
-_ZONES = r".*(material|block|region|part|domain|subdomain|object|entity|physical|propert|tag|attribute|zone|mat_?id).*"
-_NOT_ZONES = r".*(partition|rank|proc|ghost).*"
+_ZONES = r"(material|mat|block|region|part|(sub)?domain|object|entity|physical|property|tag|attribute|zone)s?(ids?)?"
+_NOT_ZONES = r"partition|rank|proc|ghost"
 
 # (VTK's cell type, its nodes): our shape's type. Nodes in the middle of a face or a cell are left out.
 _ALIKE = {
@@ -139,9 +139,7 @@ def grid_model(grid: Grid) -> Model:
     zones = {
         name: array.values[:, 0].astype(np.int64)
         for name, array in grid.at_cells.items()
-        if re.fullmatch(_ZONES, name, re.IGNORECASE)
-        and not re.fullmatch(_NOT_ZONES, name, re.IGNORECASE)
-        and _is_whole(array)
+        if _names_zones(name) and _is_whole(array)
     }
     sets = dict(grid.element_sets)
     for name, column in zones.items():
@@ -160,6 +158,11 @@ def grid_model(grid: Grid) -> Model:
     )
     sections = distinct(np.zeros(len(counts), np.int64), *zones.values())[1]
     return Model(mesh, [plain_kind(shape) for shape in shapes], numbers, sections, np.zeros(len(counts), bool))
+
+
+def _names_zones(name: str) -> bool:
+    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)
+    return any(re.fullmatch(_ZONES, word.lower()) for word in words) and not re.search(_NOT_ZONES, name.lower())
 
 
 def _is_whole(array: Array) -> bool:

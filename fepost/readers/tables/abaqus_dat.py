@@ -12,7 +12,7 @@ from fepost.mesh.results import Frame
 from fepost.readers.kinds import kind_of
 from fepost.readers.request import Request
 from fepost.readers.samples import ELEMENT_NODE, LOCAL, NODE, UNSTATED, Samples
-from fepost.readers.tables.listing import Listing, ends_open
+from fepost.readers.tables.listing import Listing
 from fepost.readers.tables.report import LEFT_OUT
 from fepost.readers.tables.rows import Piece, labels_of, read_rows, role, stress_of, with_zeros
 
@@ -34,11 +34,9 @@ def is_abaqus_dat(start: str) -> bool:
 
 
 def parse_abaqus_dat(text: str, request: Request) -> Listing:
-    listing, numbering = Listing(open_ended=ends_open(text)), _Numbering(text, request)
+    listing, numbering = Listing(), _Numbering(text, request)
     step, increment, time, modal = 1, 1, 0.0, False
-    all_zero: list[tuple[Frame, str]] = []
-    by_title: dict[str, list[Samples]] = {}
-    order: dict[Frame, None] = {}
+    titles: dict[Frame, set[str]] = {}
     at = 0
     while event := _EVENTS.search(text, at):
         at = event.end()
@@ -56,27 +54,24 @@ def parse_abaqus_dat(text: str, request: Request) -> Listing:
             listing.notes.append(LEFT_OUT)
             continue
         frame, title = Frame(step, increment, time), " ".join(event["title"].split() + names)
-        order[frame] = None
+        titles.setdefault(frame, set()).add(title)
+        listing.frames.setdefault(frame, (frame, []))
         if text[event.end() : event.end() + 200].lstrip().startswith(_ZERO):
-            all_zero.append((frame, title))
             continue
         end = re.compile(r"\n[ \t]*+(?:\n|MAXIMUM|MINIMUM|TOTAL)").search(text, event.end())
         if end is None:
             raise InputError(f"it ends inside a table of step {step}, increment {increment}. Solve or copy it again.")
         at = end.start()
         table = _table(Piece(text, event.end(), end.start() + 1), names, title, listing)
-        by_title[title] = numbering.in_instances(table) if table else []
-        for part in by_title[title]:
+        for part in numbering.in_instances(table) if table else []:
             listing.add(frame, frame, part)
-    for frame, title in all_zero:
-        for table in by_title.get(title, []):
-            listing.add(frame, frame, replace(table, stress=0 * table.stress))
-    listing.frames = {frame: listing.frames[frame] for frame in order if frame in listing.frames}
-    if not re.search("ANALYSIS COMPLETE|THE ANALYSIS HAS BEEN COMPLETED", text[-20000:]):
-        listing.open_ended = True
+    complete = re.search("ANALYSIS COMPLETE|THE ANALYSIS HAS BEEN COMPLETED", text[-20000:]) is not None
+    listing.open_ended = not complete
+    # Abaqus prints no row that is all zero. That explains a missing row only where every frame has the same tables.
+    listing.absent_is_zero = complete and len({frozenset(own) for own in titles.values()}) == 1
+    if not complete:
         listing.notes.append("it does not say that the analysis is complete: the solver may have stopped early.")
-    else:
-        listing.open_ended = False
+        listing.frames = {key: frame for key, frame in listing.frames.items() if frame[1]}
     return listing
 
 

@@ -25,25 +25,26 @@ def is_calculix_dat(start: str) -> bool:
 def parse_calculix_dat(text: str, request: Request) -> Listing:
     """The file does not number steps or increments, so each frame is given as a step."""
     listing, text = Listing(expanded=True), f"\n{text}" if not text.startswith("\n") else text
-    sets: set[str] = set()
+    sets: list[dict[str, int]] = [{}]
     number, time = 0, None
     headings = list(_HEADING.finditer(text))
     for heading in _load_states(headings, listing):
         name = re.search(r"for set (\S+)|$", heading[0])[1] or ""  # type: ignore[index]
-        if heading["time"] != time or name in sets:
-            number, time, sets = number + 1, heading["time"], set()
-        sets.add(name)
+        if heading["time"] != time or name in sets[-1]:
+            number, time = number + 1, heading["time"]
+            sets.append({})
         table = _table(text, heading)
+        sets[-1][name] = len(table.stress)
         if heading is headings[-1]:
             _check_whole(table, name, request, len(listing.frames) + (number not in listing.frames))
         listing.add(number, Frame(len(listing.frames) + 1, 1, _number(heading["time"])), table)
     last = text.rstrip().rpartition("\n")[2]
     if not text.endswith("\n") or re.match(r" +[a-z]", last):
         raise InputError("it ends inside a table or its heading: the solver stopped early, or the copy is incomplete.")
-    sizes = [sum(len(table.stress) for table in tables) for _, tables in listing.frames.values()]
-    if len(sizes) > 1 and sizes[-1] < sizes[-2]:
+    if len(sets) > 2 and sets[-1].keys() <= sets[-2].keys() and sum(sets[-1].values()) < sum(sets[-2].values()):
         raise InputError(
-            f"it ends inside frame {len(sizes)}. The last whole frame is {len(sizes) - 1}. Solve or copy it again."
+            f"frame {number} has fewer rows than the one before, as if it were cut. The last whole frame is "
+            f"{number - 1}. Print the same sets in every step, and solve or copy it again."
         )
     return listing
 

@@ -22,6 +22,8 @@ class Listing:
     notes: list[str] = field(default_factory=list)
     expanded: bool = False
     """From CalculiX, which prints the points of shells, beams and plane elements as those of solids."""
+    absent_is_zero: bool = False
+    """Rows of zeros were left out."""
     open_ended: bool = False
     """Nothing shows that the last table is whole."""
 
@@ -37,12 +39,14 @@ def table_reader(parse: Callable[[str, Request], Listing]) -> Callable[[Path, Co
         with located(path):
             listing = parse(text, request)
             frames = list(listing.frames.values())
-            if not frames:
+            if not any(tables for _, tables in frames):
                 cause = "".join(f"{note} " for note in listing.notes)
                 raise InputError(
                     f'{cause}it has no table of stresses. Ask for all components of "S", and write it again.'
                 )
-            results = assemble(frames, deck, request.apart, _components(request), listing.expanded)
+            results = assemble(
+                frames, deck, request.apart, _components(request), listing.expanded, listing.absent_is_zero
+            )
             if listing.open_ended:
                 _check_end(frames, results)
         return Reading(replace(results, warnings=(*dict.fromkeys(listing.notes), *results.warnings)))

@@ -13,7 +13,7 @@ from fepost.errors import InputError
 from fepost.mesh.keys import distinct
 from fepost.readers.names import name_list
 from fepost.readers.request import Request
-from fepost.readers.samples import Samples
+from fepost.readers.samples import NODE, Samples
 from fepost.readers.tables.listing import Listing, ends_open
 from fepost.readers.tables.report import LEFT_OUT, Steps
 from fepost.readers.tables.rows import (
@@ -28,7 +28,7 @@ from fepost.readers.tables.rows import (
     with_zeros,
 )
 
-_WORDS = ("source", "step", "frame", "instance", "region", "layer")
+_WORDS = ("source", "step", "frame", "increment", "time", "instance", "region", "layer")
 _FIRST_ROW = re.compile(r"(?m)^[ \t]*\d+(?:[ \t,;]+[-+]?[\d.]+(?:[Ee][-+]?\d+)?)+[ \t,;]*$")
 _SEARCHED = 20000
 
@@ -70,18 +70,24 @@ def _add(listing: Listing, steps: Steps, columns: dict[Any, NDArray[Any]]) -> No
         )
     position, elements, places = labels_of(columns)
     texts, numbers = zip(*(_numbered(columns.get(key), len(stress)) for key in _WORDS), strict=True)
-    layers = np.array([layer_number(text) for text in texts[5]], np.int64)[numbers[5]]
-    in_shell = np.array([text.lower().startswith(("shell", "membrane")) for text in texts[5]], bool)[numbers[5]]
+    layers = np.array([layer_number(text) for text in texts[-1]], np.int64)[numbers[-1]]
+    in_shell = np.array([text.lower().startswith(("shell", "membrane")) for text in texts[-1]], bool)[numbers[-1]]
     stress = with_zeros(stress, ZERO_IN_A_SHELL, in_shell)
-    table, (first, table_of) = Samples(position, stress, elements, places, layers), distinct(*numbers[:5])
+    table, (first, table_of) = Samples(position, stress, elements, places, layers), distinct(*numbers[:-1])
     parts = np.split(np.argsort(table_of, kind="stable"), np.cumsum(np.bincount(table_of))[:-1])
     for part in np.argsort(first):
-        source, step, description, instance, region = (texts[k][numbers[k][first[part]]] for k in range(5))
-        if (frame := steps.frame(step, description)) is None:
+        *when, instance, region = (texts[k][numbers[k][first[part]]] for k in range(len(_WORDS) - 1))
+        _, step, description, increment, time = when
+        described = description + f" Increment {increment}" * bool(increment) + f" Time = {time}" * bool(time)
+        if (frame := steps.frame(step, described)) is None:
             listing.notes.append(LEFT_OUT)
         else:
             own = replace(table.only(parts[part]), instance=instance, region=region)
-            listing.add((source, step, description), frame, own)
+            if position == NODE and len(distinct(own.places, own.layers)[0]) * 2 <= len(own.stress):
+                raise InputError(
+                    'its nodes are listed over and over. Tell the frames apart by a column "frame" or "time".'
+                )
+            listing.add(tuple(when), frame, own)
 
 
 def _numbered(column: NDArray[Any] | None, rows: int) -> tuple[list[str], Ints]:
@@ -98,7 +104,7 @@ def _with_points(body: str, piece: Piece) -> str:
         return body
     if mixed := re.search(r"\d[.,]\d{3}[.,]\d|(?:^|[;\t]|(?<=\d) +)[-+]?\d+\.\d+(?=[;\s]|$)", body):
         raise InputError(
-            f"line {piece.line_number(mixed.start())}: numbers have both points and commas. Drop any thousands separators."
+            f"line {piece.line_number(mixed.start())}: numbers have points and commas. Drop thousands separators."
         )
     return re.sub(r"(?<=\d),(?=\d)", ".", body)
 

@@ -38,7 +38,9 @@ class Steps:
 
     def frame(self, step: str, description: str) -> Frame | None:
         """From a description such as "Increment 24: Step Time = 1.000". None if it is no state of load."""
-        if re.search(r"(?i)\bmode\b|freq|eigen", description):
+        if re.search(r"(?i)(maximum|minimum) value over", description):
+            raise InputError("an envelope over frames is no stress tensor. Report the frames themselves.")
+        if re.search(r"(?i)^\s*mode\s+\d|\b(freq|frequency|eigenvalue)\s*=", description):
             return None
         increment = re.search(r"(?i)increment\s*(\d{1,9})|^\s*(\d{1,9})\s*$", description)
         time = re.search(r"(?i)(?:time|length)\s*=\s*([-+]?\d+\.?\d*(?:E[-+]?\d\d?)?)", description)
@@ -84,14 +86,18 @@ def _source(heading: str) -> _Source:
     found = (re.search(rf"(?im)^\s*{name}:(.*)", heading) for name in ("ODB", "Step", "Frame"))
     database, step, frame = (match[1].strip() if match else "" for match in found)
     locations = dict(re.findall(r"(?im)^\s*Loc (\d+) *:(.*)", heading))
-    return _Source((database, step, frame), locations, re.search(r"(?i)coordinate system|csys", heading) is not None)
+    return _Source(
+        (database, step, frame),
+        locations,
+        re.search(r"(?im)^(?!\s*(ODB|Step|Frame|Field Output)).*(coordinate system|csys)", heading) is not None,
+    )
 
 
 def _tables(heading: str, piece: Piece, source: _Source) -> list[Samples]:
     """One for each section point."""
     lines = heading.rstrip().split("\n")
     two_lines = re.search(r"(?i)@Loc", lines[-1]) and len(lines) > 1
-    names = re.split(r"\s{2,}|\t|\s(?=[A-Z]+\.\S)", lines[-2 if two_lines else -1].strip())
+    names = re.split(r"\s{2,}|\t|\s(?=[A-Z]+\.\S)|(?<=[a-z)])(?=S\.\S)", lines[-2 if two_lines else -1].strip())
     locations = re.findall(r"(?i)@Loc *(\d+)", lines[-1])
     locations = [""] * (len(names) - len(locations)) + locations
     roles = [role(name) for name in names]

@@ -26,7 +26,9 @@ _ROLES = {
     "layer": r"sec|sectionpoint|sp",
     "instance": r"(part)?instance(name)?",
     "step": r"step",
-    "frame": r"frame",
+    "frame": r"frame|loadcase|case",
+    "increment": r"increment|inc",
+    "time": r"(total|step)?time(s|sec)?|t",
     "source": r"odbname",
     "region": r"sectionname",
 }
@@ -86,7 +88,7 @@ def stress_of(columns: dict[int, Floats]) -> Floats:
 
 def with_zeros(stress: Floats, places: Sequence[int], rows: Bools | bool = True) -> Floats:
     """Fill in components that the table lacks and that are known to be zero, in those of `rows` that have a stress."""
-    known = np.isin(range(6), places) & (rows & ~np.isnan(stress).all(axis=1))[:, np.newaxis]
+    known = np.isin(range(6), places) & np.reshape(rows & ~np.isnan(stress).all(axis=1), (-1, 1))
     return np.where(known & np.isnan(stress), 0.0, stress)
 
 

@@ -81,6 +81,14 @@ def test_an_assembly(deck, save):
     assert list(members(mesh, ["B"]).elements) == [False, True]
 
 
+def test_a_name_that_both_the_assembly_and_a_part_use_must_be_qualified(deck):
+    deck.write_text(ASSEMBLY.replace("Tips", "Edge"))
+    mesh = read_deck(deck).mesh
+    with pytest.raises(fepost.InputError, match=r"ASSEMBLY\.EDGE or A\.EDGE"):
+        members(mesh, ["edge"])
+    assert list(np.flatnonzero(members(mesh, ["Assembly.Edge"]).nodes)) == [1, 5, 6]
+
+
 @pytest.mark.parametrize("kind", ["C3D10", "C3D15", "C3D20R", "CAX8R", "STRI65"])
 def test_elements_keep_their_nodes(kind, deck):
     part = Part(kind)

@@ -96,6 +96,15 @@ def test_cell_values_are_averaged_only_within_a_material(read):
     assert "understate" in results.warnings[-1]
 
 
+@pytest.mark.parametrize(
+    ("name", "is_material"),
+    [("mat", True), ("gmsh:physical", True), ("CellEntityIds", True), ("percentage", False), ("PartitionId", False)],
+)
+def test_which_cell_arrays_name_materials(name, is_material, read):
+    results = read(at_cells={"stress": np.ones((4, 6)), name: np.array([1, 1, 2, 2])})
+    assert len(results.stress) == 20 + 4 * is_material
+
+
 def test_an_image_and_cells_with_centre_nodes(read):
     image = pyvista.ImageData(dimensions=(3, 3, 3))
     image["stress"] = np.tile(image.points[:, :1], 6)

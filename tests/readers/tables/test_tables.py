@@ -191,3 +191,57 @@ def test_reports_without_a_mesh_give_a_csv_with_the_worse_side_of_each_label(fep
     for more in (["-o", "out.vtu"], ["--radius", "1"], ["--surface-only"]):
         status, _, err = fepost_command(*arguments, *more)
         assert (status, "--mesh" in err) == (2, True)
+
+
+@pytest.mark.parametrize("column", ["time", "Time (s)", "increment", "frame"])
+def test_a_column_tells_the_frames_of_a_plain_table_apart(column, read):
+    text = f"node,{column},S11,S22,S33,S12,S13,S23\n" + "".join(
+        f"{n},{t},{t * n},0,0,0,0,0\n" for n in (7, 9) for t in (1, 2)
+    )
+    assert read(text).stress[..., 0].tolist() == [[7, 14], [9, 18]]
+    with pytest.raises(fepost.InputError, match="over and over"):
+        read(text.replace(column, "when", 1))
+
+
+def test_a_thin_layer_takes_its_own_region_s_values_though_its_neighbours_have_all_its_nodes(read):
+    part = Part("C3D8", (3, 1, 1))
+    sections = "*Elset, elset=A\n7, 11\n*Elset, elset=B\n9\n"
+    sections += "".join(f"*Solid Section, elset={name}, material={name}\n" for name in "AB")
+    regions = {300: part.node_ids, 100: part.node_ids[part.rows[1]]}
+    text = "".join(
+        report("C3D8", [(0, n, stress(xx=k)) for n in own], place=f"region: P.{k}") for k, own in regions.items()
+    )
+    results = read(text, part.deck() + sections)
+    body = results.sites.body
+    found = zip(body.element_ids, results.stress[body.connectivity.reshape(-1, 8), 0, 0], strict=True)
+    assert {int(element): set(values) for element, values in found} == {7: {300}, 9: {100}, 11: {300}}
+
+
+def test_two_values_of_unknown_side_at_a_node_are_both_judged_but_never_averaged(read):
+    samples = [(0, n, stress(xx=k)) for k, row in zip((100, 300), PART.rows, strict=True) for n in PART.node_ids[row]]
+    with pytest.warns(fepost.InputWarning, match="which side"):
+        results = read(report("C3D20R", samples), PART.deck())
+    assert np.unique(results.stress[:, 0, 0], return_counts=True)[1][:2].tolist() == [20, 20]
+    with pytest.warns(fepost.InputWarning, match="no average"):
+        averaged = fepost.average(results, 0.5).stress[:, 0, 0]
+    assert np.isnan(averaged).all()
+
+
+def test_the_top_of_a_shell_is_not_taken_for_a_later_frame_of_its_bottom(tmp_path):
+    for side in ("SNEG", "SPOS"):
+        (tmp_path / f"{side}.rpt").write_text(report("S4", [(0, 1, stress(xx=1))], sides=[(side, 1)]))
+    with pytest.raises(fepost.InputError, match="other section points"):
+        fepost.read(tmp_path / "*.rpt")
+
+
+def test_a_frame_is_told_by_its_kind_not_by_the_user_s_words(read):
+    samples = PART.samples("nodes")
+    results = read(report("C3D20R", samples, frame="Load Case: HIGH_FREQ MODE").replace("job.odb", "csys2.odb"))
+    assert (len(results.frames), results.sites.local_axes.any()) == (1, False)
+    with pytest.raises(fepost.InputError, match="envelope"):
+        read(report("C3D20R", samples, frame="The maximum value over all selected frames"))
+
+
+def test_rows_that_abaqus_left_out_for_being_zero(read):
+    results = read(abaqus_dat("C3D20R", [(1, STATIC, PART.samples()), (2, STATIC, PART.samples()[:8])]), PART.deck())
+    assert (results.stress[-1, 1] == 0).all()
