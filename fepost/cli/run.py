@@ -13,7 +13,7 @@ from fepost.files import as_path
 if TYPE_CHECKING:
     from fepost.analysis.job import Job
 
-SUMMARY = "evaluate fatigue at every node, print the worst, and write a VTU file"
+SUMMARY = "evaluate fatigue at every node, print the worst, and write a VTU or CSV file"
 
 _JOB_FLAGS = (
     "material",

@@ -18,6 +18,12 @@ def offsets_of(counts: Ints) -> Ints:
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
 
 
+def places_in(offsets: Ints, chosen: Ints) -> Ints:
+    """Where the items of the chosen ones of those lists stand."""
+    counts = np.diff(offsets)[chosen]
+    return np.repeat(offsets[chosen] - offsets_of(counts)[:-1], counts) + np.arange(counts.sum())
+
+
 @dataclass(frozen=True, eq=False)
 class Mesh:
     points: Floats
@@ -71,8 +77,7 @@ class Mesh:
 
     def places_of(self, elements: Ints) -> Ints:
         """The places in `connectivity` of these elements' nodes, one element after the other."""
-        counts = np.diff(self.offsets)[elements]
-        return np.repeat(self.offsets[elements] - offsets_of(counts)[:-1], counts) + np.arange(counts.sum())
+        return places_in(self.offsets, elements)
 
     def dimensions(self) -> Ints:
         """(elements,)"""

@@ -122,3 +122,9 @@ SHAPES = {
 }
 
 SHAPE_OF_TYPE = {shape.vtk_type: shape for shape in SHAPES.values()}
+
+UPRIGHT_EDGES_FIRST = {
+    "hex20": [*range(12), *range(16, 20), *range(12, 16)],
+    "wedge15": [*range(9), *range(12, 15), *range(9, 12)],
+}
+"""To VTK's order, from that of files which list the upright edges' nodes before those of the top face."""

@@ -68,8 +68,8 @@ def write_vtu(findings: Findings, path: Path) -> None:
     from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
 
     # Into memory, since VTK only logs a failure to write to disk.
-    writer = vtkXMLUnstructuredGridWriter()
-    writer.SetInputData(findings_grid(findings))
+    writer, grid = vtkXMLUnstructuredGridWriter(), findings_grid(findings)
+    writer.SetInputData(grid)
     writer.SetDataModeToBinary()
     writer.SetHeaderTypeToUInt64()
     writer.SetCompressionLevel(1)

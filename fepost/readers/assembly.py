@@ -10,10 +10,10 @@ from fepost.mesh.keys import distinct
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.results import Results, Sites
 from fepost.mesh.to_nodes import nodal_sites
-from fepost.readers.kinds import BAR, MEMBRANE, SHELL
+from fepost.readers.kinds import BAR, MEMBRANE, NOT_JUDGED, SHELL
 from fepost.readers.model import Model, keys
 from fepost.readers.samples import CENTROID, ELEMENT_NODE, LOCAL, NODE, POINT, UNSTATED, Gathered, SampledFrame, gather
-from fepost.readers.sheets import element_sites
+from fepost.readers.sheets import ONE_SIDE, element_sites
 
 NAMES = ("S11", "S22", "S33", "S12", "S23", "S13")
 
@@ -98,9 +98,7 @@ def _at_nodes(samples: Gathered, model: Model) -> _Placed:
     if local.any():
         notes.append("the solver averaged stresses that are in local axes, which is right only where those axes agree.")
     if (at_any(model.in_family(SHELL)) & (np.bincount(nodes)[nodes] == 1)).any():
-        notes.append(
-            "some shells have stresses at one section point only. Write the bottom and the top: either may be worse."
-        )
+        notes.append(ONE_SIDE)
     index = samples.index
     if index.repeat.any():
         notes.append(
@@ -118,7 +116,7 @@ def _in_elements(samples: Gathered, model: Model, apart: Sequence[Sequence[str]]
         dropped = np.isin(own_keys, left_out) & (model.elements.rows(own_keys) < 0)
         kept &= ~dropped
         if dropped.any():
-            notes.append(f"{name} elements are left out, since fepost does not judge their kind of stress.")
+            notes.append(NOT_JUDGED.format(name))
     if not kept.any():
         raise InputError(f"it has no stresses that can be judged: {' '.join(notes)}")
     samples, instances = samples.only(np.flatnonzero(kept)), instances[kept]

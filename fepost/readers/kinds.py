@@ -7,6 +7,7 @@ from typing import NamedTuple
 from fepost.mesh.shapes import SHAPES, Shape
 
 SOLID, PLANE, SHELL, MEMBRANE, BAR = "solid", "plane", "shell", "membrane", "bar"
+NOT_JUDGED = "{} elements are left out, since fepost does not judge their kind of stress."
 
 
 class Kind(NamedTuple):

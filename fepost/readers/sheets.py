@@ -17,6 +17,13 @@ from fepost.readers.model import Model
 from fepost.readers.samples import CENTROID, ELEMENT_NODE, POINT
 
 _EXPANDED = {"tri3": "wedge6", "tri6": "wedge15", "quad4": "hex8", "quad8": "hex20", "line2": "hex8", "line3": "hex20"}
+ONE_SIDE = "some shells have stresses at one section point only. Write the bottom and the top: either may be worse."
+_ONE_VALUE = {
+    False: "{} elements have one integration point, so they understate the stress at a surface. "
+    "Use quadratic elements or a thin skin there.",
+    True: "{} elements have one value each, so they understate the stress at a surface. "
+    "Write stresses at nodes or integration points.",
+}
 _INSTEAD = {
     False: "Write the stresses at the element's nodes instead (POSITION=NODES, or Element Nodal in a report).",
     True: "Use the .frd file instead.",
@@ -72,23 +79,13 @@ def element_sites(
 
     sides = np.bincount(np.concatenate([batch.elements for batch in batches]), minlength=len(top))
     if (model.in_family(SHELL) & (sides == 1)).any():
-        notes.append(
-            "some shells have stresses at one section point only. Write the bottom and the top: either may be worse."
-        )
+        notes.append(ONE_SIDE)
     for number, kind in enumerate(model.kinds):
         bare = np.flatnonzero((sides == 0) & (model.kind_numbers == number))
         none = np.zeros((len(bare), 0), np.int64), np.zeros((len(kind.shape.nodes), 0))
         batches.append(Sheets(bare, groups[bare] * 2**33, np.zeros(len(bare), bool), *none))
     sites, stress = averaged_at_sites(model.mesh, batches, model.in_family(SHELL, MEMBRANE), values)
     return sites, stress, list(dict.fromkeys(notes))
-
-
-_ONE_VALUE = {
-    False: "{} elements have one integration point, so they understate the stress at a surface. "
-    "Use quadratic elements or a thin skin there.",
-    True: "{} elements have one value each, so they understate the stress at a surface. "
-    "Write stresses at nodes or integration points.",
-}
 
 
 def _at_own_nodes(model: Model, elements: Ints, samples: Ints, places: Ints, label: str) -> Ints:

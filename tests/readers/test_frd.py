@@ -197,3 +197,12 @@ def test_several_files_make_one_history_in_natural_order(tmp_path):
     other = Frd(CUBE_NODES | {3: (0, 0, -0.1)}).uniform(VALUES).save(tmp_path / "other.frd")
     with pytest.raises(fepost.InputError, match="another mesh"):
         fepost.read([tmp_path / "load1.frd", other])
+
+
+def test_a_file_without_a_mesh_takes_the_deck_s(tmp_path):
+    content = Frd().uniform(VALUES).save(path := tmp_path / "a.frd").read_bytes()
+    path.write_bytes(content[: content.index(b"    2C")] + content[content.index(b"    1PSTEP") :])
+    assert "no mesh" in refusal(path)
+    nodes = "".join(f"{label}, {x}, {y}, {z}\n" for label, (x, y, z) in CUBE_NODES.items())
+    (tmp_path / "a.inp").write_text(f"*NODE\n{nodes}*ELEMENT, TYPE=C3D8\n1, {', '.join(map(str, CUBE_NODES))}\n")
+    np.testing.assert_allclose(fepost.read(path, mesh=tmp_path / "a.inp").stress[5], VALUES)

@@ -62,10 +62,10 @@ def write_vtkhdf(path, mesh, frames):
     return path
 
 
-def write_exodus(path, mesh, frames, netcdf4=False):
+def write_exodus(path, mesh, frames, netcdf4=False, as_vtk_writes=False):
     """One block of bricks with nodal stresses, from the Exodus II manual."""
     table = mesh.connectivity.reshape(len(mesh.types), -1) + 1
-    if table.shape[1] == 20:  # the upright edges come before the top ones
+    if table.shape[1] == 20 and not as_vtk_writes:  # the upright edges come before the top ones
         table = table[:, [*range(12), 16, 17, 18, 19, 12, 13, 14, 15]]
 
     def text(names):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fepost.arrays import Ints
-from fepost.mesh.shapes import SHAPES
+from fepost.mesh.shapes import SHAPES, UPRIGHT_EDGES_FIRST
 
 _NAMES = {
     1: "hex8",
@@ -22,17 +22,11 @@ _NAMES = {
     16: "pyramid13",
 }
 
-# The file lists the midside nodes of the upright edges before those of the top face; VTK lists them after.
-_TO_VTK = {
-    4: [*range(12), *range(16, 20), *range(12, 16)],
-    5: [*range(9), *range(12, 15), *range(9, 12)],
-}
-
 NODE_COUNTS = np.array([len(SHAPES[_NAMES[kind]].nodes) if kind in _NAMES else 0 for kind in range(17)], np.int64)
 VTK_TYPES = np.array([SHAPES[_NAMES[kind]].vtk_type if kind in _NAMES else 0 for kind in range(17)], np.int64)
 
 
 def put_in_vtk_order(kinds: Ints, offsets: Ints, nodes: Ints) -> None:
-    for kind, order in _TO_VTK.items():
-        starts = offsets[:-1][kinds == kind, np.newaxis]
+    for name, order in UPRIGHT_EDGES_FIRST.items():
+        starts = offsets[:-1][VTK_TYPES[kinds] == SHAPES[name].vtk_type, np.newaxis]
         nodes[starts + np.arange(len(order))] = nodes[starts + np.array(order)]

@@ -3,22 +3,23 @@
 import io
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fepost.arrays import Ints
+from fepost.arrays import Floats, Ints
 from fepost.errors import InputError
 from fepost.mesh.mesh import offsets_of
+from fepost.mesh.shapes import SHAPE_OF_TYPE, UPRIGHT_EDGES_FIRST
 from fepost.readers.grids.grid import Array, Grid
 from fepost.readers.grids.hdf import hdf_kind, opened
 from fepost.readers.grids.series import Series
 from fepost.readers.source import Content
 
+_HEX20, _WEDGE15 = UPRIGHT_EDGES_FIRST["hex20"], UPRIGHT_EDGES_FIRST["wedge15"]
 # By the start of the type's name, then by its nodes: VTK's type, and the nodes that are kept, in VTK's order.
-_HEX20, _WEDGE15 = [*range(12), *range(16, 20), *range(12, 16)], [*range(9), *range(12, 15), *range(9, 12)]
 _TYPES: dict[str, dict[int, tuple[int, Any]]] = {
     "HEX": {8: (12, range(8)), 9: (12, range(8)), 20: (25, _HEX20), 27: (25, _HEX20)},
     "TET": {4: (10, range(4)), **dict.fromkeys((10, 11, 14, 15), (24, range(10)))},
@@ -77,6 +78,20 @@ def _numbers(variables: Mapping[str, Any], start: str) -> list[int]:
     return sorted(int(name[len(start) :]) for name in variables if re.fullmatch(rf"{start}\d+", name))
 
 
+def _in_vtk_order(points: Floats, table: Ints, vtk_type: int, order: Iterable[int]) -> Ints:
+    """VTK's own writer leaves the midside nodes in VTK's order, so their positions decide."""
+    by_the_manual = table[:, list(order)]
+    if order not in (_HEX20, _WEDGE15):
+        return by_the_manual
+    shape = SHAPE_OF_TYPE[vtk_type]
+
+    def off_centre(nodes: Ints) -> float:
+        some = points[nodes[:100]]
+        return float(np.abs(some[:, np.array(shape.edges)].mean(axis=2) - some[:, len(shape.corners) :]).sum())
+
+    return min(by_the_manual, table[:, : len(shape.nodes)], key=off_centre)
+
+
 def _series(variables: Mapping[str, Any], type_names: Mapping[str, Any]) -> Series:
     axes = (
         variables["coord"][:]
@@ -94,7 +109,7 @@ def _series(variables: Mapping[str, Any], type_names: Mapping[str, Any]) -> Seri
                 f"it has {name} elements with {table.shape[1]} nodes. Write linear or quadratic finite elements."
             )
         types.append(known[table.shape[1]][0])
-        nodes.append(table[:, list(known[table.shape[1]][1])].astype(np.int64) - 1)
+        nodes.append(_in_vtk_order(points, table.astype(np.int64) - 1, *known[table.shape[1]]))
     sizes = [len(table) for table in nodes]
     starts = offsets_of(np.array(sizes))
     topology = (

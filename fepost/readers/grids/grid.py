@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from fepost.arrays import Floats, Ints
 from fepost.errors import InputError
 from fepost.mesh.keys import distinct, occurrence
-from fepost.mesh.mesh import Mesh, offsets_of
+from fepost.mesh.mesh import Mesh, offsets_of, places_in
 from fepost.mesh.shapes import SHAPE_OF_TYPE
 from fepost.readers.kinds import plain_kind
 from fepost.readers.model import Model
@@ -68,12 +68,11 @@ class Grid:
             )
 
     def cells(self, kept: Ints) -> "Grid":
-        counts = np.diff(self.offsets)[kept]
-        places = np.repeat(self.offsets[kept] - offsets_of(counts)[:-1], counts) + np.arange(counts.sum())
+        counts, places = np.diff(self.offsets)[kept], places_in(self.offsets, kept)
         arrays = {name: array._replace(values=array.values[kept]) for name, array in self.at_cells.items()}
         sets = {name: np.flatnonzero(np.isin(kept, rows)) for name, rows in self.element_sets.items()}
-        changes = {"types": self.types[kept], "offsets": offsets_of(counts), "connectivity": self.connectivity[places]}
-        return replace(self, **changes, at_cells=arrays, element_sets=sets)
+        cells = self.types[kept], offsets_of(counts), self.connectivity[places]
+        return Grid(self.points, *cells, self.at_points, arrays, self.node_sets, sets)
 
 
 def joined(pieces: Sequence[Grid]) -> Grid:

@@ -9,7 +9,7 @@ import numpy as np
 from fepost.arrays import Ints
 from fepost.errors import InputError, located
 from fepost.mesh.results import Frame
-from fepost.readers.kinds import kind_of
+from fepost.readers.kinds import NOT_JUDGED, kind_of
 from fepost.readers.request import Request
 from fepost.readers.samples import ELEMENT_NODE, LOCAL, NODE, UNSTATED, Samples
 from fepost.readers.tables.listing import Listing
@@ -91,7 +91,7 @@ def _table(piece: Piece, names: list[str], title: str, listing: Listing) -> Samp
     stress = stress_of({key: column for key, column in columns.items() if isinstance(key, int)})
     if named := re.search(r"TYPE (\w+)", title):
         if (kind := kind_of(named[1])) is None:
-            listing.notes.append(f"{named[1]} elements are left out, since fepost does not judge their kind of stress.")
+            listing.notes.append(NOT_JUDGED.format(named[1]))
             return None
         stress = with_zeros(stress, [place for place in range(6) if place not in kind.components])
     with located(f"line {piece.line_number()}"):

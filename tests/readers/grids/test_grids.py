@@ -3,6 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import pyvista
+from vtkmodules.vtkIOHDF import vtkHDFWriter
+from vtkmodules.vtkIOXdmf2 import vtkXdmfWriter
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
 
 import fepost
@@ -177,11 +179,12 @@ def test_xdmf_with_a_collection_for_each_field_and_a_mixed_topology(tmp_path):
     np.testing.assert_array_equal(results.stress, np.broadcast_to([[0.5], [1.5]], (5, 2, 6)))
 
 
-def test_exodus_as_vtk_reads_it_but_with_its_components_apart(tmp_path):
+@pytest.mark.parametrize("as_vtk_writes", [False, True])
+def test_exodus_keeps_labels_blocks_and_node_order(as_vtk_writes, tmp_path):
     mesh = block_mesh("hex20", (2, 1, 1))
     mesh = replace(mesh, node_ids=5 * mesh.node_ids)
     stress = np.arange(1.0, 7) * (1 + mesh.points[:, :1])
-    results = fepost.read(write_exodus(tmp_path / "a.e", mesh, [stress]))
+    results = fepost.read(write_exodus(tmp_path / "a.e", mesh, [stress], as_vtk_writes=as_vtk_writes))
     np.testing.assert_array_equal(results.stress[:, 0], stress)
     np.testing.assert_array_equal(results.mesh.connectivity, mesh.connectivity)
     assert (list(results.node_ids[:2]), {"shaft", "block_7"} <= set(results.mesh.element_sets)) == ([5, 10], True)
@@ -204,3 +207,17 @@ def test_exodus_as_vtk_reads_it_but_with_its_components_apart(tmp_path):
 def test_a_fault_is_named(arrays, options, message, read):
     with pytest.raises(fepost.InputError, match=rf"grid\.vtu: .*{message}"):
         read(arrays, **options)
+
+
+@pytest.mark.parametrize(("writer", "name"), [(vtkHDFWriter, "tet10"), (vtkXdmfWriter, "hex8")])
+def test_files_from_vtk_s_own_writers(writer, name, tmp_path):
+    mesh = block_mesh(name, (2, 1, 1))
+    stress = np.arange(1.0, 7) * (1 + mesh.points[:, :1])
+    writing = writer()
+    writing.SetInputData(grid_of(mesh, {f"stress_{c}": s.copy() for c, s in zip(COMPONENTS, stress.T, strict=True)}))
+    writing.SetFileName(str(tmp_path / "grid.out"))
+    writing.Write()
+    del writing  # it closes its file only then
+    results = fepost.read(tmp_path / "grid.out")
+    np.testing.assert_array_equal(results.stress[:, 0], stress)
+    np.testing.assert_array_equal(results.mesh.connectivity, mesh.connectivity)
