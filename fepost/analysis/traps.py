@@ -53,7 +53,7 @@ def without_stress(results: Results, covered: Bools) -> list[str]:
     counted, stressed, partly = (np.zeros(len(mesh.points), bool) for _ in range(3))
     counted[results.sites.nodes[covered]] = True
     if not mesh.table_labels:
-        counted &= np.bincount(mesh.connectivity, minlength=len(counted)) > 0
+        counted &= mesh.in_element()
     stressed[results.sites.nodes[covered & ~missing.all(axis=1)]] = True
     partly[results.sites.nodes[covered & missing.any(axis=1) & ~missing.all(axis=1)]] = True
     lacking = counted & (partly | ~stressed)

@@ -37,13 +37,10 @@ def material_zones(results: Results, regions: Sequence[Region]) -> list[Bools]:
 
 
 def _sites_of(results: Results, elements: Bools) -> Bools:
-    sites, chosen = results.sites, np.zeros(len(results.stress), bool)
-    chosen[sites.body.connectivity[sites.body.places_of(np.flatnonzero(elements[sites.elements]))]] = True
-    if elements.any():  # a site in no element of the body goes with its node
-        in_set = np.zeros(len(results.mesh.points), bool)
-        in_set[results.mesh.connectivity[results.mesh.places_of(np.flatnonzero(elements))]] = True
-        chosen |= in_set[sites.nodes] & (np.bincount(sites.body.connectivity, minlength=len(chosen)) == 0)
-    return chosen
+    """A site in no element of the body goes with its node."""
+    sites = results.sites
+    loose = results.mesh.nodes_of(elements)[sites.nodes] & ~sites.body.in_element()
+    return sites.body.nodes_of(elements[sites.elements]) | loose
 
 
 def worst_at_nodes(results: Results, parts: Sequence[tuple[Ints, Evaluation]]) -> tuple[Evaluation, int]:

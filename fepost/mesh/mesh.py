@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fepost.arrays import Floats, Ints
+from fepost.arrays import Bools, Floats, Ints
 from fepost.mesh.shapes import SHAPE_OF_TYPE, Shape
 
 _DIMENSIONS = np.array([SHAPE_OF_TYPE[kind].dimension if kind in SHAPE_OF_TYPE else 0 for kind in range(28)], np.int64)
@@ -78,6 +78,16 @@ class Mesh:
     def places_of(self, elements: Ints) -> Ints:
         """The places in `connectivity` of these elements' nodes, one element after the other."""
         return places_in(self.offsets, elements)
+
+    def in_element(self) -> Bools:
+        """(nodes,): whether it belongs to any element."""
+        return np.bincount(self.connectivity, minlength=len(self.points)) > 0
+
+    def nodes_of(self, elements: Bools) -> Bools:
+        """(nodes,): whether it belongs to any of the chosen elements."""
+        found = np.zeros(len(self.points), bool)
+        found[self.connectivity[self.places_of(np.flatnonzero(elements))]] = True
+        return found
 
     def dimensions(self) -> Ints:
         """(elements,)"""

@@ -79,9 +79,8 @@ def free_faces(mesh: Mesh) -> Iterator[tuple[Shape, Ints, Ints, Ints]]:
 
 def surface_nodes(mesh: Mesh) -> Bools:
     """The nodes on free faces and edges, and all nodes of shells and beams."""
-    on_surface = np.zeros(len(mesh.points), bool)
     thin = mesh.dimensions() < (3 if mesh.has_shells or not mesh.is_flat() else 2)
-    on_surface[mesh.connectivity[mesh.places_of(np.flatnonzero(thin))]] = True
+    on_surface = mesh.nodes_of(thin)
     for *_, nodes in free_faces(mesh):
         on_surface[nodes] = True
     return on_surface

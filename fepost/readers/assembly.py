@@ -82,14 +82,13 @@ def _without_mesh(samples: Gathered, components: Sequence[int]) -> _Placed:
 def _at_nodes(samples: Gathered, model: Model) -> _Placed:
     mesh = model.mesh
     nodes = _rows(model, "node", _instances(samples, model, "node", samples.index.place), samples.index.place)
-    owners = np.repeat(np.arange(len(mesh.types)), np.diff(mesh.offsets))
 
     def at_any(chosen: Bools) -> Bools:
         """Whether a sample's node is in any of the chosen elements."""
-        return np.asarray(np.bincount(mesh.connectivity[chosen[owners]], minlength=len(mesh.points))[nodes] > 0)
+        return mesh.nodes_of(chosen)[nodes]
 
     needed = np.column_stack([~at_any(~column) for column in _components(model).T])
-    needed &= at_any(np.ones(len(mesh.types), bool))[:, np.newaxis]
+    needed &= mesh.in_element()[nodes, np.newaxis]
     _complete(samples, needed, "since these elements have them all")
     thin = model.in_family(SHELL, MEMBRANE, BAR)
     by_element = (samples.index.layer > 0) | ~at_any(~thin) | at_any(model.oriented)

@@ -55,7 +55,7 @@ def read_frd(path: Path, content: Content, request: Request) -> Reading:
         if not whole:
             raise InputError(f"{described(error)} {_SOLVE_AGAIN}") from None
         fault = error
-    stress[np.bincount(mesh.connectivity, minlength=len(stress)) == 0] = np.nan
+    stress[~mesh.in_element()] = np.nan
     if np.isnan(stress[:, :whole, 0]).all():
         raise InputError(f"{path} has no stresses at the nodes of its elements. {_ADD_STRESS}")
 

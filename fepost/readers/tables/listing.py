@@ -73,7 +73,7 @@ def _check_end(frames: list[SampledFrame], results: Results) -> None:
         )
     mesh, stressed = results.mesh, np.zeros(len(results.mesh.points), bool)
     stressed[results.sites.nodes[~np.isnan(results.stress[:, -1, 0])]] = True
-    expected = np.bincount(mesh.connectivity, minlength=len(stressed)) > 0
+    expected = mesh.in_element()
     if mesh.node_instances is not None:
         expected &= np.isin(mesh.node_instances, mesh.node_instances[stressed])
     if (expected & ~stressed).any():
