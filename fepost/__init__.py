@@ -7,11 +7,14 @@ from fepost.errors import InputError, InputWarning
 from fepost.version import __version__
 
 if TYPE_CHECKING:
-    from fepost.analysis.evaluation import Evaluation, evaluate
+    from fepost.analysis.evaluation import evaluate
     from fepost.analysis.job import Analysis, Job, Region
+    from fepost.analysis.method import Evaluation
     from fepost.assessment import Assessment, run
     from fepost.averaging.table import average
+    from fepost.diagram import SNDiagram, sn_diagram
     from fepost.loading.block import Block
+    from fepost.loading.rainflow import rainflow
     from fepost.material.material import Material
     from fepost.mesh.results import Results
     from fepost.readers.table import read
@@ -27,11 +30,14 @@ __all__ = [
     "Material",
     "Region",
     "Results",
+    "SNDiagram",
     "__version__",
     "average",
     "evaluate",
+    "rainflow",
     "read",
     "run",
+    "sn_diagram",
 ]
 
 # Loaded on first use, so that `fepost --help` need not wait for numba.
@@ -39,7 +45,10 @@ _HOMES = {
     "Analysis": "analysis.job",
     "Assessment": "assessment",
     "Block": "loading.block",
-    "Evaluation": "analysis.evaluation",
+    "Evaluation": "analysis.method",
+    "SNDiagram": "diagram",
+    "sn_diagram": "diagram",
+    "rainflow": "loading.rainflow",
     "Job": "analysis.job",
     "Material": "material.material",
     "Region": "analysis.job",

@@ -4,11 +4,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fepost.analysis.evaluation import Evaluation
+import numpy as np
+from numpy.typing import ArrayLike
+
 from fepost.analysis.findings import Findings, Stages, carry_out
 from fepost.analysis.job import Job
 from fepost.analysis.job_file import load_job
+from fepost.analysis.job_loading import loading_files
+from fepost.analysis.method import Evaluation
 from fepost.arrays import Floats, Ints
+from fepost.diagram import SNDiagram, diagram_of
 from fepost.errors import InputError, unknown, warn
 from fepost.files import PathLike, as_path, check_writable
 from fepost.mesh.mesh import Mesh
@@ -43,6 +48,18 @@ class Assessment(Findings):
         """(nodes,): the solver's labels."""
         return self.mesh.node_ids
 
+    def sn_diagram(
+        self, node: int, analysis: str | None = None, *, instance: str | None = None, cycles: ArrayLike | None = None
+    ) -> SNDiagram:
+        """Λ against n at the node with this label, by the first analysis unless one is named."""
+        name = analysis or next(iter(self.evaluations))
+        nesf, place = self[name].nesf, self.mesh.place_of(node, instance)
+        if np.isnan(nesf[place]):
+            raise InputError(f"{name} has not evaluated {self.mesh.node_name(place)}. Choose another node.")
+        field = self.bases[name].field
+        known = (field.sites.nodes == place) & ~np.isnan(field.stress[..., 0]).any(axis=1)
+        return diagram_of(self.bases[name].at(known), cycles)
+
     def to_pyvista(self) -> "pyvista.UnstructuredGrid":
         """The mesh with all fields, as the VTU file holds them."""
         if self.mesh.table_labels:
@@ -63,15 +80,15 @@ def run(job: Job | PathLike) -> Assessment:
     fepost.run("job.toml")["findley"].nesf.max()
     """
     if isinstance(job, Job):
-        assessment = assess(job, lambda _: None, "the material")
+        assessment = assess(job, lambda _: None, "the job")
     else:
         assessment = assess(load_job(as_path("job", job)), lambda _: None, job)
     warn(assessment.warnings)
     return assessment
 
 
-def assess(job: Job, stages: Stages, material_source: object, default_output: Path | None = None) -> Assessment:
-    """`material_source` is named in front of any fault of the material.
+def assess(job: Job, stages: Stages, source: object, default_output: Path | None = None) -> Assessment:
+    """`source` is named in front of any fault of the material, the options or the loads.
 
     `default_output` serves if the job names none. It is a .vtu file, and becomes a .csv if there is no mesh.
     """
@@ -79,7 +96,7 @@ def assess(job: Job, stages: Stages, material_source: object, default_output: Pa
     output = stated or default_output
     if output:
         _check_output(output, job)
-    findings = carry_out(job, stages, material_source, lambda mesh: _check_mesh(stated, mesh))
+    findings = carry_out(job, stages, source, lambda mesh: _check_mesh(stated, mesh))
     if output and not stated and findings.mesh.table_labels:
         output = output.with_suffix(".csv")
     assessment = Assessment(**vars(replace(findings, job=replace(findings.job, output=output))))
@@ -90,7 +107,9 @@ def assess(job: Job, stages: Stages, material_source: object, default_output: Pa
 
 
 def _check_output(path: Path, job: Job) -> None:
-    check_writable(path, [*result_files(job.results), *([as_path("mesh", job.mesh)] if job.mesh else [])])
+    check_writable(
+        path, [*result_files(job.results), *loading_files(job), *([as_path("mesh", job.mesh)] if job.mesh else [])]
+    )
     if path.suffix.lower() not in _WRITERS:
         raise InputError(f"{path}: end the output's name with {' or '.join(_WRITERS)}.")
 

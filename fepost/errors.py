@@ -5,13 +5,16 @@ import difflib
 import math
 import numbers
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Self
 
 # Names that exist, but are often looked for in the wrong place.
 _ELSEWHERE = {
-    **dict.fromkeys(("ratio", "frames", "with_zero"), "It belongs in a [[block]], or in Python in a fepost.Block."),
+    **dict.fromkeys(
+        ("ratio", "frames", "with_zero", "loads", "channels", "counting", "static", "times", "duration"),
+        "It belongs in a [[block]], or in Python in a fepost.Block.",
+    ),
     **dict.fromkeys(
         ("mean_stress", "goodman", "gerber", "swt"),
         'It belongs in an [[analysis]] with criterion = "max-principal", as mean_stress = "goodman".',
@@ -35,11 +38,11 @@ def warn(messages: Iterable[str]) -> None:
 
 @contextmanager
 def located(place: object) -> Iterator[None]:
-    """Put a file or a section in front of any InputError raised inside."""
+    """Put a file or a section, if there is one, in front of any InputError raised inside."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{place}: {error}" if place else str(error)) from None
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
@@ -47,7 +50,7 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     choices = list(known)
     by_lower_case = {choice.lower(): choice for choice in choices}
     nearest = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1, cutoff=0.7)
-    if str(name).lstrip("-").replace("-", "_") in _ELSEWHERE:
+    if kind != "column" and str(name).lstrip("-").replace("-", "_") in _ELSEWHERE:
         remedy = _ELSEWHERE[str(name).lstrip("-").replace("-", "_")]
     elif nearest:
         remedy = f'Did you mean "{by_lower_case[nearest[0]]}"?'
@@ -62,10 +65,7 @@ class Keyed:
     """A dataclass that answers a misspelt keyword with the nearest known one."""
 
     def __new__(cls, *_: object, **keywords: object) -> Self:
-        known = [field.name for field in dataclasses.fields(cls)]  # type: ignore[arg-type]
-        for key in keywords:
-            if key not in known:
-                raise unknown("key", key, known)
+        check_keys(keywords, [field.name for field in dataclasses.fields(cls)])  # type: ignore[arg-type]
         return super().__new__(cls)
 
 
@@ -86,3 +86,15 @@ def positive(name: str, value: object, *, allow_infinite: bool = False) -> float
     if result <= 0:
         raise InputError(f"{name} must be greater than 0, not {result:g}.")
     return result
+
+
+def one_of(name: str, value: object, known: Iterable[str]) -> str:
+    """The value, or an InputError that offers the nearest known one."""
+    if not isinstance(value, str) or value not in known:
+        raise unknown(name, value, known)
+    return value
+
+
+def check_keys(table: Iterable[str], known: Sequence[str]) -> None:
+    for key in table:
+        one_of("key", key, known)

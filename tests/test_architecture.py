@@ -7,8 +7,8 @@ from tests.support.places import ROOT
 
 LAYERS = [
     *("version", "arrays", "errors", "files", "jit"),
-    *("tensors", "mesh", "material", "readers", "averaging", "loading", "criteria", "rules", "analysis", "output"),
-    *("assessment", "cli", "__main__", "__init__"),
+    *("tensors", "mesh", "material", "readers", "averaging", "loading", "criteria", "rules", "accumulation"),
+    *("analysis", "output", "diagram", "assessment", "cli", "__main__", "__init__"),
 ]
 
 

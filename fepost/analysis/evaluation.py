@@ -1,77 +1,35 @@
-"""Judge the stress history of every node."""
+"""Judge stress histories that are given as arrays."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from fepost.analysis.counting_traps import counting_traps
+from fepost.analysis.method import Evaluation, Method
 from fepost.arrays import Floats, Ints
-from fepost.criteria.table import check_material, find_criterion
-from fepost.errors import InputError, warn
-from fepost.jit.chunks import Progress, map_chunks
-from fepost.jit.kernel import kernel_input
-from fepost.loading.block import Block, cycle_weights, only_block
-from fepost.loading.history import Weights
-from fepost.material.material import Material, doubts, sn_curve
-from fepost.rules.table import find_rule
+from fepost.errors import InputError, located, warn
+from fepost.loading.block import Block, Term
+from fepost.loading.programme import Programme, load_series, on_used_frames, resolve
+from fepost.material.material import Material
 
-_SAMPLES_PER_CHUNK = 2**17
+Loading = ArrayLike | Block | Sequence[Block]
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Evaluation:
-    """One value per node. NaN means not evaluated; None, that the criterion or the material does not give it."""
+class Given(NamedTuple):
+    stress: list[NDArray[Any]]
+    """Arrays (nodes, frames, 6), whose frames the programme counts one after the other."""
+    programme: Programme
+    is_one_point: bool
 
-    nesf: Floats
-    """Λ: the factor by which the load must be divided for the node to just survive it."""
-    safety_factor: Floats
-    """1/Λ"""
-    damage: Floats | None = None
-    life: Floats | None = None
-    """In cycles."""
-    plane_normal: Floats | None = None
-    """(nodes, 3): the critical plane's unit normal, with its largest component positive."""
-    shear_amplitude: Floats | None = None
-    """On the critical plane."""
-    normal_stress_max: Floats | None = None
-    """On the critical plane."""
-
-
-class Method:
-    """A criterion, a rule and a material that are known to go together."""
-
-    def __init__(
-        self, criterion: str, rule: str, options: Mapping[str, object], material: Material, repeats: float | None
-    ) -> None:
-        self.criterion, self.rule = find_criterion(criterion, options), find_rule(rule)
-        self.material, self.repeats = material, repeats
-        self.warnings = check_material(criterion, self.criterion, material) + doubts(material, repeats)
-        if repeats not in (None, material.knee_cycles) and sn_curve(material) is None:
-            raise InputError(
-                "repeats needs an S-N curve. Add knee_cycles and slope to the material, "
-                "or leave repeats out to check against the fatigue limit."
-            )
-
-    def __call__(
-        self, stress: NDArray[Any], weights: Weights, rows: Ints, progress: Progress | None = None
-    ) -> Evaluation:
-        """Evaluate these rows, which rise, of stress (nodes, frames, 6)."""
-
-        def work(chunk: slice) -> dict[str, Floats]:
-            own = stress[chunk if len(rows) == len(stress) else rows[chunk]]
-            return self.rule(self.criterion, self.material, kernel_input(own), weights, self.repeats)
-
-        largest = _SAMPLES_PER_CHUNK // max(len(weights.frames), stress.shape[1], 16)
-        parts = map_chunks(work, len(rows), largest, progress)
-        fields = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-        with np.errstate(divide="ignore", over="ignore"):
-            return Evaluation(safety_factor=1 / fields["nesf"], **fields)
+    def frames(self, rows: Ints) -> Floats:
+        return np.concatenate([part[rows] for part in self.stress], axis=1, dtype=float)
 
 
 def evaluate(
-    stress: ArrayLike | Block | Sequence[Block],
+    stress: Loading,
     material: Material,
     criterion: str = "findley",
     *,
@@ -79,35 +37,76 @@ def evaluate(
     repeats: float | None = None,
     **options: object,
 ) -> Evaluation:
-    """Judge one cycle of stress (nodes, steps, 6), in the order xx, yy, zz, xy, yz, xz.
+    """Judge one cycle of stress (nodes, steps, 6), in the order xx, yy, zz, xy, yz, xz, or blocks of them in order.
 
-    (steps, 6) is one point, and gives plain numbers. The cycle is applied `repeats` times, by default the
-    material's `knee_cycles`. Further keywords are options of the criterion.
+    (steps, 6) is one point, and gives plain numbers. A cycle is applied `repeats` times, by default the
+    material's `knee_cycles`. Further keywords are options of the criterion, the rule or the counting.
 
         fepost.evaluate(results.stress, steel, "max-principal", mean_stress="goodman").life
+        fepost.evaluate([Block(high, repeats=500), Block(track, counting="rainflow")], steel, rule="pavlov")
     """
+    given = as_programme(stress, material, repeats)
+    method, nodes = Method(criterion, rule, options, material, given.programme), len(given.stress[0])
+    evaluation = method(given.stress, np.arange(nodes))
+    skipped = given.frames(np.flatnonzero(np.isnan(evaluation.nesf)))[:, on_used_frames(given.programme)[0]]
+    messages = method.warnings + _gaps(skipped, nodes)
+    worst = int(np.nanargmax(evaluation.nesf))
+    place = "this point" if given.is_one_point else f"row {worst}"
+    warn(messages + counting_traps(method.task, given.frames(np.array([worst]))[0], place))
+    if not given.is_one_point:
+        return evaluation
+    return replace(evaluation, **{name: field[0] for name, field in evaluation.arrays().items()})
+
+
+def as_programme(stress: Any, material: Material, repeats: float | None) -> Given:
     if not isinstance(material, Material):
         raise InputError(f"material must be a fepost.Material, not {type(material).__name__}.")
-    block = _as_block(stress, repeats)
-    method = Method(criterion, rule, options, material, block.repeats)
-    values = _stress_array(block.stress)
-    frames = values if values.ndim == 3 else values[np.newaxis]
-    weights = cycle_weights(block, frames.shape[1])
-    evaluation = method(frames, weights, np.arange(len(frames)))
-    warn(method.warnings + _gaps(frames[np.isnan(evaluation.nesf)][:, weights.frames.ravel()], len(frames)))
-    if values.ndim == 3:
-        return evaluation
-    return Evaluation(**{name: field[0] for name, field in vars(evaluation).items() if field is not None})
+    blocks = _as_blocks(stress, repeats)
+    arrays: list[NDArray[Any]] = []
+    places: dict[int, range] = {}
+
+    def add(values: NDArray[Any]) -> range:
+        values, start = values if values.ndim == 3 else values[np.newaxis], sum(part.shape[1] for part in arrays)
+        if arrays and len(values) != len(arrays[0]):
+            raise InputError(f"its stress has {len(values)} nodes, and the first block's {len(arrays[0])}. Match them.")
+        arrays.append(values)
+        return range(start, start + values.shape[1])
+
+    def add_static(term: Term) -> int:
+        if term.results:
+            raise InputError("static can name a file only in a job. Give the stress (nodes, 6) here.")
+        return add(static_frame(term.stress, len(arrays[0]))).start
+
+    programme, dimensions = [], set[int]()
+    for number, block in enumerate(blocks, 1):
+        with located(f"block {number}" if len(blocks) > 1 else None):
+            if id(block.stress) not in places:
+                values = _stress_array(block.stress)
+                places[id(block.stress)], dimensions = add(values), dimensions | {values.ndim}
+            programme.append(resolve(block, load_series(block), places[id(block.stress)], add_static))
+    return Given(arrays, programme, dimensions == {2})
 
 
-def _as_block(stress: Any, repeats: float | None) -> Block:
+def static_frame(stress: Any, nodes: int) -> NDArray[Any]:
+    """(nodes, 1, 6), from one stress for all nodes or one for each."""
+    with located("static"):
+        values = _stress_array([stress] if np.ndim(stress[0]) == 0 else stress)
+    if values.shape not in ((1, 6), (nodes, 6), (nodes, 1, 6)):
+        raise InputError(f"static must have the shape (6,) or ({nodes}, 6), not {values.shape}.")
+    return np.broadcast_to(values.reshape(-1, 1, 6), (nodes, 1, 6))
+
+
+def _as_blocks(stress: Any, repeats: float | None) -> list[Block]:
     blocks = [stress] if isinstance(stress, Block) else stress
     if not (isinstance(blocks, list | tuple) and any(isinstance(block, Block) for block in blocks)):
-        return Block(stress, repeats=repeats)
-    block = only_block(blocks)
-    if repeats is not None and block.repeats is not None:
-        raise InputError("repeats is given both for the block and for evaluate. Keep one.")
-    return block if repeats is None else replace(block, repeats=repeats)
+        return [Block(stress, repeats=repeats)]
+    if not all(isinstance(block, Block) for block in blocks):
+        raise InputError("the list mixes blocks with other things. Put each history in a fepost.Block.")
+    if repeats is None:
+        return list(blocks)
+    if len(blocks) > 1 or blocks[0].repeats is not None:
+        raise InputError("repeats is given both for a block and for evaluate. Give it to each block alone.")
+    return [replace(blocks[0], repeats=repeats)]
 
 
 def _stress_array(stress: ArrayLike | None) -> NDArray[Any]:

@@ -5,21 +5,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, TypeVar
 
+from fepost.analysis.method import checked_options
 from fepost.averaging.table import Averaging
-from fepost.criteria.table import default_options, find_criterion
-from fepost.errors import InputError, Keyed, located, positive, unknown
+from fepost.errors import InputError, Keyed, check_keys, located, positive
 from fepost.files import PathLike, as_path
-from fepost.loading.block import Block, only_block
+from fepost.loading.block import Block
 from fepost.material.material import Material, sn_curve
 from fepost.readers.request import ReadOptions
-from fepost.rules.table import find_rule
 
 Item = TypeVar("Item")
 
 
 @dataclass(frozen=True, init=False)
 class Analysis:
-    """One criterion, with its options as further keywords, on the local or the averaged stress.
+    """One criterion and one rule, with their options as further keywords, on the local or the averaged stress.
 
     Analysis("max-principal", mean_stress="goodman", averaging={"kind": "ball", "radius": 0.2})
     """
@@ -45,8 +44,7 @@ class Analysis:
         surface_only: bool = False,
         **options: object,
     ) -> None:
-        find_criterion(criterion, options)
-        find_rule(rule)
+        options = checked_options(criterion, rule, options)
         if name is None:
             name = criterion.replace("-", "_") + ("" if averaging is None else "_nonlocal")
         if not isinstance(name, str) or not re.fullmatch(r"\w[\w .+-]*", name):
@@ -56,7 +54,7 @@ class Analysis:
         # The class is frozen, so its fields are set past its own __setattr__.
         vars(self).update(criterion=criterion, name=name, rule=rule, averaging=_averaging(averaging))
         vars(self).update(sets=() if sets is None else _set_names(sets), surface_only=surface_only)
-        vars(self).update(options={**default_options(criterion), **options})
+        vars(self).update(options=options)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,7 +91,7 @@ class Job(ReadOptions):
     """A file, a pattern, or a list of them."""
     material: Material
     blocks: Sequence[Block] = ()
-    """With none, all frames are one cycle."""
+    """In order. With none, all frames are one cycle."""
     analyses: Sequence[Analysis] = ()
     """With none, a local Findley analysis."""
     regions: Sequence[Region] = ()
@@ -116,7 +114,7 @@ class Job(ReadOptions):
         )
         if len({sn_curve(material) is None for material in self.materials()}) > 1:
             raise InputError("some materials have an S-N curve and some have none. Give knee_cycles and slope for all.")
-        if only_block(self.blocks).stress is not None:
+        if any(block.stress is not None for block in self.blocks):
             raise InputError("a job's block takes its stresses from the results. Write Block(frames=...).")
         names = [analysis.name for analysis in self.analyses]
         for name in names:
@@ -138,12 +136,6 @@ def _set_names(sets: object) -> tuple[str, ...]:
     if not isinstance(names, list | tuple) or not names or not all(isinstance(name, str) and name for name in names):
         raise InputError(f'sets must name at least one set, as in sets = ["FILLET"], not {sets!r}.')
     return tuple(names)
-
-
-def check_keys(table: Mapping[str, object], known: Sequence[str]) -> None:
-    for key in table:
-        if key not in known:
-            raise unknown("key", key, known)
 
 
 def _items(name: str, items: Sequence[Item], kind: type[Item]) -> tuple[Item, ...]:

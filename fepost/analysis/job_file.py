@@ -8,12 +8,13 @@ from typing import Any, TypeVar
 import numpy as np
 import tomli_w
 
-from fepost.analysis.job import Analysis, Job, Region, check_keys
+from fepost.analysis.job import Analysis, Job, Region
+from fepost.analysis.method import option_names
 from fepost.analysis.toml_file import read_toml
-from fepost.criteria.table import default_options
-from fepost.errors import InputError, located
+from fepost.errors import InputError, check_keys, located
 from fepost.files import as_path
-from fepost.loading.block import Block, frame_numbers, frame_ranges
+from fepost.loading.block import Block, with_files
+from fepost.loading.frames import frame_numbers, frame_ranges
 from fepost.material.material import Material
 from fepost.readers.request import OPTIONS
 from fepost.readers.table import result_files
@@ -24,9 +25,10 @@ Section = TypeVar("Section")
 _TOP_KEYS = ("results", "output", "stress_scale", *OPTIONS)
 _SCOPE_KEYS = ("sets", "surface_only")
 _JOB_KEYS = (*_TOP_KEYS, *_SCOPE_KEYS, "material", "block", "analysis", "region")
-_BLOCK_KEYS = ("frames", "ratio", "with_zero", "repeats")
+_BLOCK_KEYS = [field.name for field in fields(Block) if field.name != "stress"]
 _ANALYSIS_KEYS = ("name", "criterion", "rule", "averaging", *_SCOPE_KEYS)
 _MATERIAL_KEYS = [field.name for field in fields(Material)]
+_MATERIAL_SOURCES = ("built_in", "estimate", "fit")
 
 
 def load_material(path: Path) -> Material:
@@ -55,7 +57,7 @@ def load_job(path: Path, folder: Path | None = None) -> Job:
         material = _table_or_file(table["material"], home)
     scope = {key: table[key] for key in _SCOPE_KEYS if key in table}
     table["analysis"] = table.get("analysis") or [{}]
-    blocks = _sections(path, table, "block", _block)
+    blocks = _sections(path, table, "block", lambda entry: _block(entry, home))
     analyses = _sections(path, table, "analysis", lambda entry: _analysis(scope | entry))
     regions = _sections(path, table, "region", lambda entry: _region(entry, home))
     with located(path):
@@ -73,11 +75,7 @@ def job_table(job: Job) -> dict[str, Any]:
         "mesh": job.mesh and _absolute(Path(job.mesh)),
         "material": asdict(job.material),
         "region": [asdict(region) for region in job.regions] or None,
-        "block": [
-            {key: getattr(block, key) for key in _BLOCK_KEYS}
-            | {"frames": block.frames and frame_ranges(frame_numbers(block.frames))}
-            for block in job.blocks
-        ],
+        "block": [_block_table(block) for block in job.blocks],
         "analysis": [
             {key: getattr(analysis, key) for key in _ANALYSIS_KEYS}
             | {"averaging": analysis.averaging and asdict(analysis.averaging), "sets": analysis.sets or None}
@@ -93,6 +91,14 @@ def job_text(job: Job) -> str:
     return tomli_w.dumps(job_table(job))
 
 
+def _block_table(block: Block) -> dict[str, Any]:
+    block = with_files(block, _absolute)
+    return {key: getattr(block, key) for key in _BLOCK_KEYS} | {
+        "frames": block.frames and frame_ranges(frame_numbers(block.frames)),
+        "scale": None if block.scale == 1 else block.scale,
+    }
+
+
 def _absolute(path: Path) -> str:
     # A file name that is not valid UTF-8 cannot be stored as text.
     return path.absolute().as_posix().encode(errors="replace").decode()
@@ -100,11 +106,11 @@ def _absolute(path: Path) -> str:
 
 def _plain(value: Any) -> Any:
     """Without NumPy's types and without None, which TOML lacks."""
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items() if item is not None}
-    if isinstance(value, list | tuple):
+    if hasattr(value, "keys") and np.ndim(value) != 1:
+        return {str(key): _plain(item) for key, item in value.items() if item is not None}
+    if isinstance(value, list | tuple | range):
         return [_plain(item) for item in value]
-    return value.item() if isinstance(value, np.generic) else value
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _sections(path: Path, table: dict[str, Any], key: str, build: Callable[[dict[str, Any]], Section]) -> list[Section]:
@@ -127,8 +133,23 @@ def _check_section(table: dict[str, Any], known: list[str]) -> None:
 
 
 def _material(table: dict[str, Any]) -> Material:
-    _check_section(table, _MATERIAL_KEYS)
-    return Material(**table)
+    _check_section(table, [*_MATERIAL_KEYS, *_MATERIAL_SOURCES])
+    sources = [key for key in _MATERIAL_SOURCES if key in table]
+    if not sources:
+        return Material(**table)
+    if len(sources) > 1:
+        raise InputError(f"{' and '.join(sources)} exclude each other. Keep one.")
+    given, rest = table[sources[0]], {key: value for key, value in table.items() if key != sources[0]}
+    if "built_in" in table:
+        return Material.built_in(given, **rest)
+    if "estimate" in table:
+        if "ultimate_strength" not in table:
+            raise InputError("estimate starts from ultimate_strength. Add it, in MPa.")
+        return Material.estimate(kind=given, **rest)
+    if not isinstance(given, dict) or not {"amplitudes", "cycles"} <= set(given):
+        raise InputError("write fit = { amplitudes = [...], cycles = [...], run_outs = [...] }.")
+    check_keys(given, ["amplitudes", "cycles", "run_outs"])
+    return Material.fit(**given, **rest)
 
 
 def _table_or_file(material: object, folder: Path) -> Material:
@@ -144,13 +165,13 @@ def _region(table: dict[str, Any], folder: Path) -> Region:
     return Region(**table)
 
 
-def _block(table: dict[str, Any]) -> Block:
-    _check_section(table, [*_BLOCK_KEYS])
-    return Block(**table)
+def _block(table: dict[str, Any], folder: Path) -> Block:
+    _check_section(table, _BLOCK_KEYS)
+    return with_files(Block(**table), folder.joinpath)
 
 
 def _analysis(table: dict[str, Any]) -> Analysis:
     if "radius" in table:
         raise InputError(f'radius belongs in averaging = {{ kind = "ball", radius = {table["radius"]} }}.')
-    _check_section(table, [*_ANALYSIS_KEYS, *default_options(table.get("criterion", "findley"))])
+    _check_section(table, [*_ANALYSIS_KEYS, *option_names(table.get("criterion", "findley"))])
     return Analysis(**table)

@@ -4,30 +4,40 @@ import numpy as np
 
 from fepost.arrays import Bools, Floats, Ints
 from fepost.errors import InputError
-from fepost.loading.history import Weights, history_of
-from fepost.material.material import LOW_CYCLE, Material
+from fepost.jit.chunks import map_chunks
+from fepost.jit.kernel import kernel_input
+from fepost.loading.frames import frame_ranges
+from fepost.loading.history import fill_peak_mises
+from fepost.loading.programme import Programme, Stage
+from fepost.material.doubts import LOW_CYCLE
+from fepost.material.material import Material
 from fepost.mesh.mesh import Mesh
-from fepost.mesh.peaks import stress_ranges
 from fepost.mesh.results import Results
 
 _SAMPLE_NODES = 4000
-_LARGE_REVERSAL = 0.5
 _ABSURD = 1e30
+_STRENGTHS = ("fatigue_limit", "torsion_limit", "ultimate_strength", "creep_strength")
 
 
-def stress_level(results: Results, rows: Ints, weights: Weights, material: Material, in_part: bool) -> list[str]:
+def stress_level(results: Results, rows: Ints, programme: Programme, material: Material, in_part: bool) -> list[str]:
     """Stress and strength in different units, or a peak beyond the reach of stress-life methods.
 
     Rows that are only `in_part` of the model may well have very little stress.
     """
-    ranges = stress_ranges(results.stress, rows)
-    with np.errstate(over="ignore", invalid="ignore"):
-        peaks = np.nan_to_num(np.abs(weights.factors[:, 0]) * ranges.highest[weights.frames[:, 0]])
-    peak, site = peaks.max(), ranges.highest_node[weights.frames[peaks.argmax(), 0]]
+    if not len(rows):
+        return []
+    peaks = np.zeros(len(rows))
+
+    def fill(chunk: slice) -> None:
+        for stage in programme:
+            fill_peak_mises(kernel_input(results.stress[rows[chunk]]), stage.weights, peaks[chunk])
+
+    map_chunks(fill, len(rows), 2**20 // sum(len(stage.weights.frames) for stage in programme))
+    peak, site = peaks.max(), rows[peaks.argmax()]
     stated = f"the peak von Mises stress, {peak:.4g} at {results.site_name(site)},"
     if peak > _ABSURD:
-        raise InputError(f"{stated} is beyond any material. Check the solver's run, the ratio and stress_scale.")
-    key = "fatigue_limit" if material.fatigue_limit else "torsion_limit"
+        raise InputError(f"{stated} is beyond any material. Check the solver's run, the loads and stress_scale.")
+    key = next(key for key in _STRENGTHS if getattr(material, key))
     strength = getattr(material, key)
     if peak >= strength * 100 or (0 < peak <= strength / 100 and not in_part):
         return [
@@ -65,11 +75,12 @@ def without_stress(results: Results, covered: Bools) -> list[str]:
     ]
 
 
-def not_a_cycle(results: Results, weights: Weights, frames: str) -> list[str]:
+def not_a_cycle(results: Results, stage: Stage) -> list[str]:
     """Frames that look like a constant stress, a ramp without its start, or separate load cases."""
-    with_zero, chosen = (weights.factors != 1).any(), weights.frames[weights.factors == 1]
-    if len(chosen) < 2:
+    if len(stage.chosen) < 2:
         return []
+    frames, chosen = frame_ranges(stage.chosen), stage.weights.frames[-len(stage.chosen) :, 0]
+    with_zero = len(stage.weights.frames) > len(chosen)
     sample = np.nan_to_num(results.stress[:: max(1, results.stress.size // (6 * 16 * _SAMPLE_NODES))])
     fields = sample.transpose(1, 0, 2).reshape(sample.shape[1], -1)[chosen]
     if not np.abs(fields).max() < _ABSURD:
@@ -93,29 +104,10 @@ def not_a_cycle(results: Results, weights: Weights, frames: str) -> list[str]:
     if len(fields) <= 24 and np.abs(np.triu(directions @ directions.T, 1)).max() < 0.5:
         return [
             f"frames {frames} look like separate load cases, yet they are taken as the instants of one cycle. "
-            "To cycle one of them, use --frames and --ratio (in a job: frames and ratio)."
+            "To cycle one of them, use --frames and --ratio (in a job: frames and ratio). "
+            "To combine them, give a job's block loads and channels."
         ]
     return []
-
-
-def several_cycles(frames: Floats, weights: Weights, place: str) -> list[str]:
-    """A history, at the node with these frames (frames, 6), that holds more than one large cycle."""
-    history = history_of(frames, weights) * np.sqrt([1, 1, 1, 2, 2, 2])
-    history -= history.mean(axis=0)
-    signal = history @ np.linalg.eigh(history.T @ history)[1][:, -1]
-    gate = _LARGE_REVERSAL * np.ptp(signal)
-    cycles, falling, extreme = 0, True, signal.max()
-    for value in np.roll(signal, -int(signal.argmax()) - 1):
-        if (value < extreme) == falling:
-            extreme = value
-        elif abs(value - extreme) > gate:
-            cycles, falling, extreme = cycles + falling, not falling, value
-    if cycles < 2:
-        return []
-    return [
-        f"the history at {place} holds {cycles} large cycles, but counts as one, so damage is too low. It needs "
-        "rainflow counting, which fepost lacks: choose the frames of one cycle with --frames, and set --repeats."
-    ]
 
 
 def radius_against_mesh(mesh: Mesh, radius: float, hot_spot: int) -> list[str]:

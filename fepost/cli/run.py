@@ -23,6 +23,7 @@ _JOB_FLAGS = (
     "ratio",
     "with_zero",
     "repeats",
+    "counting",
     "stress_scale",
     "sets",
     "surface_only",
@@ -47,7 +48,8 @@ def define(parser: ArgumentParser) -> None:
     add("--frames", metavar="LIST", help="the frames of the cycle, from 1, such as 3 or 1-12 or 1,4 (default: all)")
     add("--ratio", type=float, metavar="R", help="cycle between the one frame and R times it; -1 is fully reversed")
     add("--with-zero", action="store_true", default=None, help="add the unloaded state to the cycle")
-    add("--repeats", type=float, metavar="N", help="how often the cycle is applied (default: knee_cycles)")
+    add("--counting", metavar="HOW", help="cycle (default) takes the frames as one cycle; rainflow counts them")
+    add("--repeats", type=float, metavar="N", help="how often it is applied (default: knee_cycles; 1 with rainflow)")
     add("--stress-scale", type=float, metavar="FACTOR", help="multiply the stresses; 1e-6 turns Pa into MPa")
     add("--sets", action="append", metavar="LIST", help="evaluate only these node or element sets, such as FILLET,BORE")
     add("--surface-only", action="store_true", default=None, help="evaluate only the free surface")
@@ -109,7 +111,11 @@ def _job_from_flags(first: Path, options: Namespace) -> "Job":
     sets = options.sets and [name.strip() for names in options.sets for name in names.split(",")]
     criteria = dict.fromkeys(options.criterion or ["findley"])
     block = Block(
-        frames=options.frames, ratio=options.ratio, with_zero=bool(options.with_zero), repeats=options.repeats
+        frames=options.frames,
+        ratio=options.ratio,
+        with_zero=bool(options.with_zero),
+        repeats=options.repeats,
+        counting=options.counting,
     )
     return Job(
         results=options.files,

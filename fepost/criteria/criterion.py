@@ -3,15 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fepost.arrays import Floats
 from fepost.criteria.planes.objective import SUM, fill_nesf
-from fepost.criteria.planes.search import CriticalPlanes, critical_planes
+from fepost.criteria.planes.search import critical_planes
 from fepost.loading.history import Weights
-from fepost.material.material import Strength, Value
+from fepost.material.curve import SNCurve, Value
+from fepost.material.material import Material, Strength, sn_curve, strength_at, torsion_curve
 
 
 class Validity(NamedTuple):
@@ -25,35 +26,73 @@ class Validity(NamedTuple):
     """From this ratio on, the criterion's constants do not exist."""
 
 
+class Measured(NamedTuple):
+    values: Floats
+    """(nodes, 3): what the formula needs of each node's cycle."""
+    normal: Floats | None = None
+    """(nodes, 3): the plane on which they were taken."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Criterion(ABC):
-    """Judges one cycle in two stages: `measure` is compiled and costly, `nesf` is the formula."""
+    """Judges one cycle: `measure` reduces it to three numbers, and Λ is a `form` of those and of three weights."""
 
     needs: tuple[str, ...]
     """Keys of the material."""
     validity: Validity | None = None
+    form: int = SUM
+    gate: float = 0.05
+    """The default under rainflow counting. A vanishing cycle would carry a whole term of normal stress."""
+
+    @abstractmethod
+    def measure(self, frames: Floats, weights: Weights, strength: Strength) -> Measured:
+        """For the history of each node of frames (nodes, frames, 6)."""
+
+    @abstractmethod
+    def weights_at(self, strength: Strength, rows: int) -> Floats:
+        """(rows, 3)"""
 
     @property
-    def scales_with_life(self) -> bool:
-        """Whether Λ is inversely proportional to the S-N curve, as it is unless a static strength takes part."""
-        return "ultimate_strength" not in self.needs
-
-    @property
+    @abstractmethod
     def measures_move_with_life(self) -> bool:
-        """Whether the cycle must be measured again for the strengths at another life."""
-        return False
+        """Whether other proportions between the weights give other measures."""
 
-    @abstractmethod
-    def measure(self, frames: Floats, weights: Weights, strength: Strength) -> Any:
-        """Reduce the history of each node of frames (nodes, frames, 6) to what the formula needs."""
+    def nesf(self, measures: Floats, strength: Strength) -> Floats:
+        nesf = np.empty(len(measures))
+        fill_nesf(self.form, self.weights_at(strength, len(nesf)), measures, nesf)
+        return nesf
 
-    @abstractmethod
-    def nesf(self, measures: Any, strength: Strength) -> Floats:
-        """Λ (nodes,)."""
+    def curve(self, material: Material) -> SNCurve | None:
+        return sn_curve(material) if "fatigue_limit" in self.needs else torsion_curve(material)
 
-    def fields(self, measures: Any) -> dict[str, Floats]:
-        """What is reported beside Λ."""
-        return {}
+    def scales_with_life(self, material: Material) -> bool:
+        """Whether Λ is inversely proportional to `curve`, as it is unless σᵤ or a second curve takes part."""
+        return "ultimate_strength" not in self.needs and not self.has_two_curves(material)
+
+    def has_two_curves(self, material: Material) -> bool:
+        return "torsion_limit" in self.needs and torsion_curve(material) != self.curve(material)
+
+    def strength(self, material: Material, log_cycles: Value) -> Strength:
+        """Where two curves take τ₋₁/σ₋₁ out of the criterion's range, τ₋₁ is held at the edge."""
+        strength = strength_at(material, log_cycles)
+        if not (self.validity and self.has_two_curves(material)):
+            return strength
+        low, high = self.torsion_range(material)
+        return strength._replace(torsion=np.clip(strength.torsion, low * strength.tension, high * strength.tension))
+
+    def torsion_range(self, material: Material) -> tuple[float, float]:
+        """It takes in the ratio of the stated limits, which is never changed."""
+        assert self.validity and material.torsion_limit and material.fatigue_limit
+        stated = material.torsion_limit / material.fatigue_limit
+        high = min(self.validity.high, 0.999 * self.validity.undefined_from)
+        return min(self.validity.low, stated), max(high, stated)
+
+
+def _columns(rows: int, *values: Value) -> Floats:
+    table = np.zeros((rows, 3))
+    for column, value in enumerate(values):
+        table[:, column] = value
+    return table
 
 
 class PlaneWeights(NamedTuple):
@@ -70,47 +109,42 @@ class PlaneCriterion(Criterion):
     """Λ on the worst plane, or on the plane of greatest shear amplitude."""
 
     weights: Callable[[Strength], PlaneWeights]
-    form: int = SUM
     by_greatest_shear: bool = False
+    counts_normal_stress: bool = False
+    """What rainflow counting follows, in place of the resolved shear."""
 
     @property
     def measures_move_with_life(self) -> bool:
-        return not (self.scales_with_life or self.by_greatest_shear)
+        return True
 
-    def measure(self, frames: Floats, weights: Weights, strength: Strength) -> CriticalPlanes:
-        objectives = self._objectives(strength, len(frames))
-        return critical_planes(frames, weights, self.form, objectives, self.by_greatest_shear)
+    def measure(self, frames: Floats, weights: Weights, strength: Strength) -> Measured:
+        objectives = self.weights_at(strength, len(frames))
+        found = critical_planes(frames, weights, self.form, objectives, self.by_greatest_shear)
+        return Measured(found.measures, found.normal)
 
-    def nesf(self, measures: CriticalPlanes, strength: Strength) -> Floats:
-        nesf = np.empty(len(measures.measures))
-        fill_nesf(self.form, self._objectives(strength, len(nesf)), measures.measures, nesf)
-        return nesf
-
-    def fields(self, measures: CriticalPlanes) -> dict[str, Floats]:
-        shear, amplitude, mean = measures.measures.T
-        return {"plane_normal": measures.normal, "shear_amplitude": shear, "normal_stress_max": mean + amplitude}
-
-    def _objectives(self, strength: Strength, nodes: int) -> Floats:
-        weights = self.weights(strength)
-        objectives = np.empty((nodes, 3))
-        objectives[:, 0] = weights.shear_amplitude
-        objectives[:, 1] = weights.normal_amplitude + weights.normal_max
-        objectives[:, 2] = weights.normal_mean + weights.normal_max
-        return objectives
+    def weights_at(self, strength: Strength, rows: int) -> Floats:
+        """For τa, σn,a and σn,m."""
+        shear, highest, amplitude, mean = self.weights(strength)
+        return _columns(rows, shear, amplitude + highest, mean + highest)
 
 
 @dataclass(frozen=True, kw_only=True)
 class InvariantCriterion(Criterion):
-    """Λ from measures that belong to no one plane."""
+    """Λ from up to three measures that belong to no one plane. The weights are listed as the measures are."""
 
-    measures: Callable[[Floats, Weights, Strength], Any]
-    formula: Callable[[Any, Strength], Floats]
+    measures: Callable[[Floats, Weights, Strength], tuple[Value, ...]]
+    weights: Callable[[Strength], tuple[Value, ...]]
+    at_worst_instant: bool = False
 
-    def measure(self, frames: Floats, weights: Weights, strength: Strength) -> Any:
-        return self.measures(frames, weights, strength)
+    @property
+    def measures_move_with_life(self) -> bool:
+        return self.at_worst_instant
 
-    def nesf(self, measures: Any, strength: Strength) -> Floats:
-        return np.asarray(np.maximum(self.formula(measures, strength), 0.0))
+    def measure(self, frames: Floats, weights: Weights, strength: Strength) -> Measured:
+        return Measured(_columns(len(frames), *self.measures(frames, weights, strength)))
+
+    def weights_at(self, strength: Strength, rows: int) -> Floats:
+        return _columns(rows, *self.weights(strength))
 
 
 @dataclass(frozen=True)

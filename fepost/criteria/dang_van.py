@@ -9,25 +9,26 @@ from fepost.arrays import Floats
 from fepost.criteria.criterion import InvariantCriterion, Validity
 from fepost.jit.kernel import kernel
 from fepost.loading.history import Path, Weights, fill_path, path_scratch
-from fepost.material.material import Strength, Value
+from fepost.material.curve import Value
+from fepost.material.material import Strength
 from fepost.tensors.ball import BallScratch, ball_scratch, smallest_ball
 from fepost.tensors.components import HYDROSTATIC, deviator, difference
 from fepost.tensors.principal import tresca_shear
 
 
 class Instant(NamedTuple):
-    """Each is (nodes,)."""
+    """The measures (nodes,), or their weights."""
 
-    shear: Floats
-    hydrostatic: Floats
+    shear: Value
+    hydrostatic: Value
 
 
-def dang_van(worst: Instant, strength: Strength) -> Floats:
+def dang_van(strength: Strength) -> Instant:
     """Λ = max over time of (Tresca shear of (σ − centre of the 5-D ball) + α·σH)/τ₋₁.
 
     Ballard et al. (1995); Mikhailov and Namestnikova, eq. 127, with the centring that it omits.
     """
-    return (worst.shear + _alpha(strength) * worst.hydrostatic) / strength.torsion
+    return Instant(shear=1 / strength.torsion, hydrostatic=_alpha(strength) / strength.torsion)
 
 
 def _alpha(strength: Strength) -> Value:
@@ -35,13 +36,13 @@ def _alpha(strength: Strength) -> Value:
 
 
 def _worst_instant(frames: Floats, weights: Weights, strength: Strength) -> Instant:
-    found = Instant(*np.full((2, len(frames)), np.nan))
+    found = np.full((2, len(frames)), np.nan)
     _fill(frames, weights, np.full(len(frames), _alpha(strength)), found, path_scratch(weights), ball_scratch())
-    return found
+    return Instant(*found)
 
 
 @kernel
-def _fill(frames: Floats, weights: Weights, alpha: Floats, found: Instant, path: Path, scratch: BallScratch) -> None:
+def _fill(frames: Floats, weights: Weights, alpha: Floats, found: Floats, path: Path, scratch: BallScratch) -> None:
     for node in range(len(frames)):
         count = fill_path(frames[node], weights, path)
         if count:
@@ -50,13 +51,14 @@ def _fill(frames: Floats, weights: Weights, alpha: Floats, found: Instant, path:
                 shear = tresca_shear(difference(deviator(path.states, t), centre))
                 if shear + alpha[node] * path.states[t, HYDROSTATIC] > worst:
                     worst = shear + alpha[node] * path.states[t, HYDROSTATIC]
-                    found.shear[node] = shear
-                    found.hydrostatic[node] = path.states[t, HYDROSTATIC] + path.mean[0, HYDROSTATIC]
+                    found[0, node] = shear
+                    found[1, node] = path.states[t, HYDROSTATIC] + path.mean[0, HYDROSTATIC]
 
 
 DANG_VAN = InvariantCriterion(
     measures=_worst_instant,
-    formula=dang_van,
+    weights=dang_van,
+    at_worst_instant=True,
     needs=("fatigue_limit", "torsion_limit"),
     validity=Validity("torsion_limit", 0.5, 1),
 )

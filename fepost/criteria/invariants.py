@@ -8,23 +8,24 @@ import numpy as np
 from fepost.arrays import Floats
 from fepost.jit.kernel import inlined, kernel
 from fepost.loading.history import Path, Weights, fill_path, path_scratch
+from fepost.material.curve import Value
 from fepost.material.material import Strength
 from fepost.tensors.ball import BallScratch, ball_scratch, smallest_ball
 from fepost.tensors.components import HYDROSTATIC, ROOT3
 
 
 class Invariants(NamedTuple):
-    """Each is (nodes,). Mikhailov and Namestnikova, eqs. 117 and 121."""
+    """The measures (nodes,), or their weights. Mikhailov and Namestnikova, eqs. 117 and 121."""
 
-    mises_amplitude: Floats
-    hydrostatic_mean: Floats
-    hydrostatic_max: Floats
+    mises_amplitude: Value = 0.0
+    hydrostatic_mean: Value = 0.0
+    hydrostatic_max: Value = 0.0
 
 
 def invariants(frames: Floats, weights: Weights, strength: Strength) -> Invariants:
-    found = Invariants(*np.full((3, len(frames)), np.nan))
+    found = np.full((3, len(frames)), np.nan)
     _fill(frames, weights, found, path_scratch(weights), ball_scratch())
-    return found
+    return Invariants(*found)
 
 
 @inlined
@@ -36,10 +37,10 @@ def hydrostatic_max(path: Path, count: int) -> float:
 
 
 @kernel
-def _fill(frames: Floats, weights: Weights, found: Invariants, path: Path, scratch: BallScratch) -> None:
+def _fill(frames: Floats, weights: Weights, found: Floats, path: Path, scratch: BallScratch) -> None:
     for node in range(len(frames)):
         count = fill_path(frames[node], weights, path)
         if count:
-            found.mises_amplitude[node] = ROOT3 * smallest_ball(path.states, count, scratch)[0]
-            found.hydrostatic_mean[node] = path.mean[0, HYDROSTATIC]
-            found.hydrostatic_max[node] = hydrostatic_max(path, count)
+            found[0, node] = ROOT3 * smallest_ball(path.states, count, scratch)[0]
+            found[1, node] = path.mean[0, HYDROSTATIC]
+            found[2, node] = hydrostatic_max(path, count)

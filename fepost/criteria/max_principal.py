@@ -1,5 +1,7 @@
 """The greatest amplitude of normal stress on any plane, with or without a correction for its mean."""
 
+from functools import partial
+
 from fepost.criteria.criterion import PlaneCriterion, PlaneWeights, Variants
 from fepost.criteria.planes.objective import GERBER, PRODUCT
 from fepost.material.material import Strength
@@ -20,12 +22,14 @@ def smith_watson_topper(strength: Strength) -> PlaneWeights:
     return PlaneWeights(normal_amplitude=1 / strength.tension, normal_mean=1 / strength.tension)
 
 
+_on_normal_stress = partial(PlaneCriterion, counts_normal_stress=True, gate=0.0)
+
 MAX_PRINCIPAL = Variants(
     "mean_stress",
     {
-        "none": PlaneCriterion(weights=amplitude_only, needs=("fatigue_limit",)),
-        "goodman": PlaneCriterion(weights=haigh, needs=("fatigue_limit", "ultimate_strength")),
-        "gerber": PlaneCriterion(weights=haigh, form=GERBER, needs=("fatigue_limit", "ultimate_strength")),
-        "swt": PlaneCriterion(weights=smith_watson_topper, form=PRODUCT, needs=("fatigue_limit",)),
+        "none": _on_normal_stress(weights=amplitude_only, needs=("fatigue_limit",)),
+        "goodman": _on_normal_stress(weights=haigh, needs=("fatigue_limit", "ultimate_strength")),
+        "gerber": _on_normal_stress(weights=haigh, form=GERBER, needs=("fatigue_limit", "ultimate_strength")),
+        "swt": _on_normal_stress(weights=smith_watson_topper, form=PRODUCT, needs=("fatigue_limit",)),
     },
 )

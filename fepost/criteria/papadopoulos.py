@@ -12,22 +12,23 @@ from fepost.criteria.invariants import hydrostatic_max
 from fepost.jit.kernel import kernel
 from fepost.jit.lanes import WIDTH, lane_sum, load, maximum, minimum, spread
 from fepost.loading.history import Path, Weights, fill_path, path_scratch
+from fepost.material.curve import Value
 from fepost.material.material import Strength
 from fepost.tensors.components import deviator, inner, resolver
 
 
 class SlipSystems(NamedTuple):
-    """Each is (nodes,)."""
+    """The measures (nodes,), or their weights."""
 
-    rms_shear_amplitude: Floats
+    rms_shear_amplitude: Value
     """√⟨Ta²⟩"""
-    hydrostatic_max: Floats
+    hydrostatic_max: Value
 
 
-def papadopoulos(cycle: SlipSystems, strength: Strength) -> Floats:
+def papadopoulos(strength: Strength) -> SlipSystems:
     """Λ = (√⟨Ta²⟩ + (3τ₋₁/σ₋₁ − √3)·σH,max)/τ₋₁. Papadopoulos et al. (1997); Mikhailov and Namestnikova, eq. 125."""
     alpha = 3 * strength.torsion / strength.tension - math.sqrt(3)
-    return (cycle.rms_shear_amplitude + alpha * cycle.hydrostatic_max) / strength.torsion
+    return SlipSystems(rms_shear_amplitude=1 / strength.torsion, hydrostatic_max=alpha / strength.torsion)
 
 
 @functools.cache
@@ -57,9 +58,9 @@ def _quadrature() -> Singles:
 
 
 def _slip_systems(frames: Floats, weights: Weights, strength: Strength) -> SlipSystems:
-    found, path = SlipSystems(*np.full((2, len(frames)), np.nan)), path_scratch(weights)
+    found, path = np.full((2, len(frames)), np.nan), path_scratch(weights)
     _fill(frames, weights, _quadrature(), found, path, np.empty(path.states.shape, np.float32))
-    return found
+    return SlipSystems(*found)
 
 
 @kernel
@@ -91,17 +92,17 @@ def _rms_shear_amplitude(path: Path, count: int, rule: Singles, scaled: Singles)
 
 
 @kernel
-def _fill(frames: Floats, weights: Weights, rule: Singles, found: SlipSystems, path: Path, scaled: Singles) -> None:
+def _fill(frames: Floats, weights: Weights, rule: Singles, found: Floats, path: Path, scaled: Singles) -> None:
     for node in range(len(frames)):
         count = fill_path(frames[node], weights, path)
         if count:
-            found.rms_shear_amplitude[node] = _rms_shear_amplitude(path, count, rule, scaled)
-            found.hydrostatic_max[node] = hydrostatic_max(path, count)
+            found[0, node] = _rms_shear_amplitude(path, count, rule, scaled)
+            found[1, node] = hydrostatic_max(path, count)
 
 
 PAPADOPOULOS = InvariantCriterion(
     measures=_slip_systems,
-    formula=papadopoulos,
+    weights=papadopoulos,
     needs=("fatigue_limit", "torsion_limit"),
     validity=Validity("torsion_limit", 0.6, 0.8),
 )

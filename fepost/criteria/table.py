@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from fepost.criteria.criterion import Criterion, Variants
 from fepost.criteria.crossland import CROSSLAND, SINES
 from fepost.criteria.dang_van import DANG_VAN
@@ -9,8 +11,8 @@ from fepost.criteria.findley import FINDLEY
 from fepost.criteria.matake import MATAKE, MCDIARMID, MCDIARMID_MAX
 from fepost.criteria.max_principal import MAX_PRINCIPAL
 from fepost.criteria.papadopoulos import PAPADOPOULOS
-from fepost.errors import InputError, unknown
-from fepost.material.material import Material
+from fepost.errors import InputError, one_of
+from fepost.material.material import Material, strength_at
 
 CRITERIA: dict[str, Criterion | Variants] = {
     "findley": FINDLEY,
@@ -27,24 +29,15 @@ CRITERIA: dict[str, Criterion | Variants] = {
 
 def default_options(name: str) -> dict[str, str]:
     """The options that a criterion takes, each with its default."""
-    if not isinstance(name, str) or name not in CRITERIA:
-        raise unknown("criterion", name, CRITERIA)
-    entry = CRITERIA[name]
+    entry = CRITERIA[one_of("criterion", name, CRITERIA)]
     return {entry.option: next(iter(entry.choices))} if isinstance(entry, Variants) else {}
 
 
 def find_criterion(name: str, options: Mapping[str, object]) -> Criterion:
-    defaults = default_options(name)
-    for option in options:
-        if option not in defaults:
-            raise unknown(f"option of {name}", option, defaults)
-    entry = CRITERIA[name]
+    defaults, entry = default_options(name), CRITERIA[name]
     if isinstance(entry, Criterion):
         return entry
-    choice = {**defaults, **options}[entry.option]
-    if not isinstance(choice, str) or choice not in entry.choices:
-        raise unknown(entry.option, choice, entry.choices)
-    return entry.choices[choice]
+    return entry.choices[one_of(entry.option, {**defaults, **options}[entry.option], entry.choices)]
 
 
 def check_material(name: str, criterion: Criterion, material: Material) -> list[str]:
@@ -62,6 +55,28 @@ def check_material(name: str, criterion: Criterion, material: Material) -> list[
             f"{stated}, but the constants of {name} exist only below {undefined_from:g}. "
             "Check both values; for a brittle material choose max-principal."
         )
-    if low - 1e-9 <= ratio <= high + 1e-9:
+    outside = f"{stated}, and {name} is meant for {low:.3g} to {high:.3g}. Check both values, or compare criteria."
+    return [outside] * (not low - 1e-9 <= ratio <= high + 1e-9) + _clamping(name, criterion, material)
+
+
+def _clamping(name: str, criterion: Criterion, material: Material) -> list[str]:
+    if not criterion.has_two_curves(material):
         return []
-    return [f"{stated}, and {name} is meant for {low:.3g} to {high:.3g}. Check both values, or compare criteria."]
+    lives = np.logspace(0, 15, 1501)
+    held = ~np.isclose(
+        criterion.strength(material, np.log(lives)).torsion, strength_at(material, np.log(lives)).torsion
+    )
+    edges = np.flatnonzero(np.diff(held, prepend=False, append=False)).reshape(-1, 2)
+    spans = [
+        f"below {lives[end - 1]:.2g}"
+        if start == 0
+        else f"above {lives[start]:.2g}"
+        if end == len(lives)
+        else f"from {lives[start]:.2g} to {lives[end - 1]:.2g}"
+        for start, end in edges
+    ]
+    low, high = criterion.torsion_range(material)
+    return [
+        f"at lives {' and '.join(spans)} cycles, the two S-N curves take torsion / tension out of {name}'s range of "
+        f"{low:.3g} to {high:.3g}. The ratio is clamped there, so torsion does not follow its own curve."
+    ] * bool(spans)

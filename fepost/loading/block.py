@@ -1,119 +1,160 @@
-"""A block of loading: which frames make the cycle, and how often it repeats."""
+"""A block of loading, as users describe it: which frames make the history, and how often it repeats."""
 
 import numbers
-import re
-from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fepost.errors import InputError, Keyed, number, positive
-from fepost.loading.history import Weights
+from fepost.errors import InputError, Keyed, check_keys, located, number, one_of, positive
+from fepost.files import PathLike, as_path
+from fepost.loading.frames import FrameChoice, frame_number, frame_numbers
 
-FrameChoice = str | int | Sequence[int | str]
-
-_MOST_FRAMES = 10_000_000
+COUNTINGS, RESIDUES = ("cycle", "rainflow"), ("closed", "half")
 
 
 @dataclass(frozen=True, eq=False)
 class Block(Keyed):
-    """One cycle, repeated.
+    """One history, repeated.
 
     Block(stress, repeats=5000)       for `evaluate`, with stress (nodes, steps, 6)
     Block(frames=[2], ratio=-1)       in a `Job`, where the stresses are those of its results
+    Block(loads="track.csv", channels={"axial": 1, "torque": {"frame": 3, "scale": 0.001}})
     """
 
     stress: ArrayLike | None = None
     _: KW_ONLY
     frames: FrameChoice | None = None
-    """Counted from 1: a list, or text such as "1-4,7". All frames unless given."""
+    """Counted from 1: a list, or text such as "1-4,7". All frames but the static ones unless given."""
     ratio: float | None = None
     """The cycle runs between the one chosen frame and `ratio` times that frame."""
     with_zero: bool = False
-    """The unloaded state is part of the cycle."""
+    """The unloaded state is part of the history."""
+    loads: PathLike | ArrayLike | Mapping[str, ArrayLike] | None = None
+    """Factors on unit-load frames against time: a file, an array (samples, channels), or arrays by name."""
+    channels: Mapping[Any, Any] | None = None
+    """For each column of the loads that is used: its frame, or {"frame": ..., "scale": ...}, or a list of those."""
+    scale: float = 1.0
+    """Multiplies the history, but not its static part."""
+    static: Any = None
+    """Added to every sample: a frame, or {"frame": ..., "scale": ..., "results": ...}, or a list, or a stress."""
     repeats: float | None = None
-    """The material's `knee_cycles` unless given."""
+    """Unless given, the material's `knee_cycles` for a cycle, and 1 under rainflow counting."""
+    counting: str | None = None
+    """"cycle" takes the history as one cycle; "rainflow" is the default with loads."""
+    residue: str | None = None
+    gate: float | None = None
+    """These two are options of rainflow counting, and take the place of the analysis's."""
+    times: ArrayLike | None = None
+    """Of the samples. A pass then ends at the last."""
+    duration: float | None = None
+    """Of one pass, which returns to its first sample in even steps."""
 
     def __post_init__(self) -> None:
         if self.frames is not None:
-            object.__setattr__(self, "frames", frame_numbers(self.frames))
-        if self.repeats is not None:
-            positive("repeats", self.repeats)
+            vars(self).update(frames=frame_numbers(self.frames))
+        for key in ("repeats", "duration"):
+            if getattr(self, key) is not None:
+                positive(key, getattr(self, key))
+        number("scale", self.scale)
         if not isinstance(self.with_zero, bool):
             raise InputError(f"with_zero must be true or false, not {self.with_zero!r}.")
         if self.ratio is not None and number("ratio", self.ratio) == 1:
             raise InputError("ratio = 1 is a constant stress, not a cycle. Use -1 for fully reversed, 0 for pulsating.")
         if self.ratio is not None and self.with_zero:
             raise InputError("ratio and with_zero exclude each other. Keep one: with_zero on one frame is ratio = 0.")
+        for one, other in (("ratio", "loads"), ("frames", "channels"), ("times", "duration")):
+            if getattr(self, one) is not None and getattr(self, other) is not None:
+                raise InputError(f"{one} and {other} exclude each other. Keep one.")
+        if self.channels is not None and self.loads is None:
+            raise InputError('channels needs loads. Add loads = "track.csv".')
+        if self.counting is not None:
+            one_of("counting", self.counting, COUNTINGS)
+        check_counting_options(self.residue, self.gate)
+        if not is_rainflow(self) and (self.residue is not None or self.gate is not None):
+            raise InputError('residue and gate belong to rainflow counting. Add counting = "rainflow".')
+        channel_terms(self)
+        static_terms(self)
 
 
-def frame_numbers(choice: FrameChoice) -> tuple[int, ...]:
-    """The frames that a user named, in the user's order."""
-    if isinstance(choice, str):
-        items: list[object] = [*choice.split(",")]
-    else:
-        items = [*choice] if np.iterable(choice) else [np.asarray(choice).item()]
-    chosen: list[int] = []
-    for item in items:
-        match = None
-        if isinstance(item, str | numbers.Integral):
-            match = re.fullmatch(r"\s*(\d{1,9})\s*(?:[-–]\s*(\d{1,9})\s*)?", str(item))
-        first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
-        if not 1 <= first <= last <= _MOST_FRAMES:
-            raise InputError(f"frames: cannot use {item!r}. Frames count from 1; write for example 3, 1-12 or 1,4,7-9.")
-        chosen.extend(range(first, last + 1))
-    if not chosen:
-        raise InputError("frames is empty. Name at least one frame, or leave it out to take them all.")
-    return tuple(chosen)
+class Term(NamedTuple):
+    """A frame times a number."""
+
+    frame: int | None
+    """Counted from 1. It may be left out for another file that has only one."""
+    scale: float = 1.0
+    results: Path | None = None
+    """Another file on the same mesh."""
+    stress: Any = None
+    """In place of a frame: (6,) or (nodes, 6)."""
 
 
-def frame_ranges(chosen: Iterable[int]) -> str:
-    """The reverse of `frame_numbers`: (1, 2, 3, 7) gives "1-3,7"."""
-    runs: list[list[int]] = []
-    for frame in chosen:
-        if runs and frame == runs[-1][1] + 1:
-            runs[-1][1] = frame
-        else:
-            runs.append([frame, frame])
-    return ",".join(f"{first}-{last}" if last > first else f"{first}" for first, last in runs)
+def is_rainflow(block: Block) -> bool:
+    return block.counting == "rainflow" or (block.counting is None and block.loads is not None)
 
 
-def chosen_frames(block: Block, available: int) -> tuple[int, ...]:
-    """The block's frames, counted from 1, among `available` ones."""
-    chosen = frame_numbers(block.frames or range(1, available + 1))
-    if max(chosen) > available:
-        raise InputError(
-            f"there is no frame {max(chosen)}: the last is {available}. `fepost info` lists the frames of a file."
-        )
-    return chosen
+def is_file(loads: object) -> bool:
+    return isinstance(loads, str | os.PathLike)
 
 
-def cycle_weights(block: Block, available: int) -> Weights:
-    """The weights that turn `available` frames into the block's cycle."""
-    chosen = chosen_frames(block, available)
-    samples = [(frame - 1, 1.0) for frame in chosen]
-    if block.ratio is not None:
-        if len(chosen) > 1:
-            raise InputError(
-                f"a ratio makes a cycle from one frame, but frames {frame_ranges(chosen)} are chosen. "
-                f"Name the peak, for example with --frames {chosen[-1]} (in a job: frames = [{chosen[-1]}])."
-            )
-        samples.append((chosen[0] - 1, float(block.ratio)))
-    elif block.with_zero:
-        samples.insert(0, (chosen[0] - 1, 0.0))
-    elif len(set(chosen)) == 1:
-        raise InputError(
-            "one frame is not a cycle. Add --ratio -1 if the load is fully reversed (any other R will do), or "
-            "--with-zero if it is applied and released. In a job's [[block]]: ratio = -1 or with_zero = true."
-        )
-    frames, factors = zip(*samples, strict=True)
-    return Weights(np.array(frames, np.int64).reshape(-1, 1), np.array(factors).reshape(-1, 1))
+def check_counting_options(residue: object, gate: object) -> None:
+    if residue is not None:
+        one_of("residue", residue, RESIDUES)
+    if gate is not None and not 0 <= number("gate", gate) < 1:
+        raise InputError(f"gate = {gate} must be a share of the greatest range, below 1. For 5%, write 0.05.")
 
 
-def only_block(blocks: Sequence[Block]) -> Block:
-    if len(blocks) != 1:
-        raise InputError(
-            f"{len(blocks)} blocks are given, but fepost evaluates one. Run each alone, and add their damage."
-        )
-    return blocks[0]
+def channel_terms(block: Block) -> list[tuple[str, Term]]:
+    """Each column's name or number, with a frame that it multiplies."""
+    if block.channels is None:
+        return []
+    if not isinstance(block.channels, Mapping) or not block.channels:
+        raise InputError("channels must give each column its frame, as in channels = { axial = 1, torque = 2 }.")
+    terms = []
+    for column, entry in block.channels.items():
+        with located(f'channel "{column}"'):
+            terms += [(str(column), _term(item, ["frame", "scale"])) for item in _listed(entry)]
+    return terms
+
+
+def static_terms(block: Block) -> list[Term]:
+    if block.static is None:
+        return []
+    items = _listed(block.static)
+    # Six plain numbers are a stress, even if they are whole.
+    if len(items) == 6 and all(isinstance(item, numbers.Real) for item in items):
+        return [Term(None, stress=[number("static", item) for item in items])]
+    if isinstance(block.static, np.ndarray) or isinstance(items[0], list | tuple | np.ndarray):
+        return [Term(None, stress=block.static)]
+    with located("static"):
+        return [_term({"results": item} if is_file(item) else item, ["frame", "scale", "results"]) for item in items]
+
+
+def with_files(block: Block, moved: Callable[[Path], PathLike]) -> Block:
+    """The block with the names of its files changed."""
+    static = static_terms(block)
+    if static and static[0].stress is None:
+        tables = [
+            {"frame": term.frame, "scale": term.scale, "results": term.results and moved(term.results)}
+            for term in static
+        ]
+        block = replace(block, static=[{key: v for key, v in table.items() if v is not None} for table in tables])
+    return replace(block, loads=moved(as_path("loads", block.loads))) if is_file(block.loads) else block
+
+
+def _listed(entry: object) -> Sequence[Any]:
+    return entry if isinstance(entry, list | tuple) and entry else [entry]
+
+
+def _term(entry: object, keys: list[str]) -> Term:
+    table = entry if isinstance(entry, Mapping) else {"frame": entry}
+    check_keys(table, keys)
+    results = as_path("results", table["results"]) if "results" in table else None
+    if "frame" not in table and not results:
+        raise InputError("frame is missing. Write { frame = 2, scale = 0.5 }.")
+    frame = frame_number(table["frame"]) if "frame" in table else None
+    return Term(frame, number("scale", table.get("scale", 1.0)), results)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.arrays import Floats, Ints
-from fepost.jit.kernel import kernel
-from fepost.tensors.components import HYDROSTATIC, deviator, difference, inner, to_state
+from fepost.jit.kernel import inlined, kernel
+from fepost.tensors.components import HYDROSTATIC, Deviator, deviator, difference, inner, to_state
 
 PROPORTIONAL = 5e-5
 """How far a history may lie from a straight line, relative to its amplitude, and still count as one.
@@ -40,16 +40,51 @@ def path_scratch(weights: Weights) -> Path:
 
 
 def history_of(frames: Floats, weights: Weights) -> Floats:
-    """The stress history (samples, 6) of one node with frames (frames, 6)."""
-    return np.asarray(np.einsum("tk,tkc->tc", weights.factors, frames[weights.frames]))
+    """The stress history (..., samples, 6) from frames (..., frames, 6). Only for a chunk of nodes."""
+    history = np.zeros((*frames.shape[:-2], len(weights.frames), 6))
+    for own, factors in zip(weights.frames.T, weights.factors.T, strict=True):
+        history += factors[:, np.newaxis] * frames[..., own, :]
+    return history
+
+
+def as_given(samples: int) -> Weights:
+    """The weights for frames that are the history."""
+    return Weights(np.arange(samples).reshape(-1, 1), np.ones((samples, 1)))
+
+
+@inlined
+def deviator_at(frames: Floats, weights: Weights, t: int) -> Deviator:
+    a, b, c, d, e = 0.0, 0.0, 0.0, 0.0, 0.0
+    for k in range(weights.frames.shape[1]):
+        s, f = to_state(frames[weights.frames[t, k]]), weights.factors[t, k]
+        a, b, c, d, e = a + f * s[0], b + f * s[1], c + f * s[2], d + f * s[3], e + f * s[4]
+    return a, b, c, d, e
+
+
+@kernel
+def fill_peak_mises(frames: Floats, weights: Weights, peaks: Floats) -> None:
+    """Raise each node's peak (nodes,) to the greatest von Mises stress of its history."""
+    for node in range(len(frames)):
+        square = 0.0
+        for t in range(len(weights.frames)):
+            s = deviator_at(frames[node], weights, t)
+            square = inner(s, s) if inner(s, s) > square else square
+        peaks[node] = max(peaks[node], math.sqrt(3 * square))
 
 
 @kernel
 def fill_path(frames: Floats, weights: Weights, path: Path) -> int:
-    """Fill the path from one node's frames (frames, 6), and return its number of states: 0 if a stress is NaN.
+    """As `fill_states`, but a straight history is cut down to its two ends.
 
-    A straight history is cut down to its two ends, since every measure of a cycle depends only on the convex hull.
+    Every measure of a cycle depends only on the convex hull.
     """
+    count = fill_states(frames, weights, path)
+    return _ends_if_straight(path.states, count) if count else 0
+
+
+@inlined
+def fill_states(frames: Floats, weights: Weights, path: Path) -> int:
+    """Fill the path from one node's frames (frames, 6), and return its number of states: 0 if a stress is NaN."""
     states, mean = path
     count = len(weights.frames)
     for t in range(count):
@@ -68,7 +103,7 @@ def fill_path(frames: Floats, weights: Weights, path: Path) -> int:
         mean[0, c] = (low + high) / 2
         for t in range(count):
             states[t, c] -= mean[0, c]
-    return _ends_if_straight(states, count)
+    return count
 
 
 @kernel

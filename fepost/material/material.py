@@ -2,20 +2,26 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from statistics import NormalDist
+from typing import Any, NamedTuple, Self
 
-from fepost.arrays import Floats
+import numpy as np
+from numpy.typing import ArrayLike
+
 from fepost.errors import InputError, Keyed, number, positive
-from fepost.material.curve import SNCurve
+from fepost.material.curve import Points, SNCurve, Value, checked_points, through_points, with_knee
+from fepost.material.estimate import estimated_keys
+from fepost.material.fit import fitted_keys
+from fepost.material.library import built_in_keys
 
 _FATIGUE_STRENGTHS = ("fatigue_limit", "torsion_limit", "pulsating_limit")
-_POSITIVE = (*_FATIGUE_STRENGTHS, "ultimate_strength", "yield_strength", "knee_cycles")
-
-LOW_CYCLE = 1e3
-"""Lives below this are beyond the reach of an S-N curve."""
-
-Value = float | Floats
-"""One number for all nodes, or one per node."""
+_CREEP = ("creep_strength", "creep_time", "creep_slope")
+_POSITIVE = (
+    *_FATIGUE_STRENGTHS,
+    *("ultimate_strength", "yield_strength", "knee_cycles", "torsion_knee_cycles", "incubation_time"),
+    *_CREEP[:2],
+)
+_SLOPES = ("slope", "slope_after_knee", "torsion_slope", "torsion_slope_after_knee", "creep_slope")
 
 
 class Strength(NamedTuple):
@@ -31,12 +37,16 @@ class Strength(NamedTuple):
 class Material(Keyed):
     """Strengths in the unit of the stresses. Fatigue limits are amplitudes at the knee of the S-N curve.
 
-    A criterion asks only for the values that it needs. Damage and life need `knee_cycles` and `slope`.
+    A criterion asks only for the values that it needs. Damage and life need `knee_cycles` and `slope`, or `sn_points`.
 
         Material(fatigue_limit=400, torsion_limit=260, knee_cycles=1e6, slope=8)
     """
 
     name: str | None = None
+    source: str | None = None
+    """Where the values come from."""
+    estimated: bool = False
+    """The values are not measured, and every result says so."""
     fatigue_limit: float | None = None
     """Fully reversed tension."""
     torsion_limit: float | None = None
@@ -51,25 +61,30 @@ class Material(Keyed):
     """k in N ∝ σ^−k."""
     slope_after_knee: float | None = None
     """2·slope − 1 unless given. `math.inf` is a true fatigue limit."""
+    sn_points: Points | None = None
+    """Rows of (cycles, amplitude), in place of `slope`. They set `fatigue_limit` and `knee_cycles`."""
+    torsion_knee_cycles: float | None = None
+    torsion_slope: float | None = None
+    torsion_slope_after_knee: float | None = None
+    torsion_sn_points: Points | None = None
+    """Torsion's own curve. What is not given of it follows tension."""
     surface_factor: float = 1.0
     """Multiplies the three fatigue limits."""
+    scatter: float | None = None
+    """The standard deviation of log10(life) above the knee."""
+    survival_probability: float = 0.5
+    creep_strength: float | None = None
+    """The constant stress that breaks the material in `creep_time`."""
+    creep_time: float | None = None
+    creep_slope: float | None = None
+    """b in time to rupture ∝ σ^−b."""
+    incubation_time: float | None = None
+    """Over which the stress is averaged before it is compared with the ultimate strength."""
 
     def __post_init__(self) -> None:
-        if not isinstance(self.name, str | None):
-            raise InputError(f"name must be text in quotes, not {self.name!r}.")
-        positive("surface_factor", self.surface_factor)
-        for key in _POSITIVE:
-            if getattr(self, key) is not None:
-                positive(key, getattr(self, key))
-        for key in ("slope", "slope_after_knee"):
-            value = getattr(self, key)
-            if value is not None and number(key, value, allow_infinite=key != "slope") < 1:
-                raise InputError(
-                    f"{key} must be at least 1, not {value:g}. It is k in life ~ stress^-k, usually 3 to 20; "
-                    "from a Basquin exponent b, k = -1/b."
-                )
-        if self.poisson_ratio is not None and not -1 < number("poisson_ratio", self.poisson_ratio) <= 0.5:
-            raise InputError(f"poisson_ratio must be above -1 and at most 0.5, not {self.poisson_ratio:g}.")
+        self._check_each_value()
+        self._take_points("", "fatigue_limit")
+        self._take_points("torsion_", "torsion_limit")
         for key in (*_FATIGUE_STRENGTHS, "yield_strength"):
             value = getattr(self, key)
             if value is not None and self.ultimate_strength is not None and value > self.ultimate_strength:
@@ -77,46 +92,116 @@ class Material(Keyed):
                     f"{key} = {value:g} is above ultimate_strength = {self.ultimate_strength:g}. "
                     "Give both in the same unit, and fatigue limits as amplitudes."
                 )
-
-
-def doubts(material: Material, repeats: float | None) -> list[str]:
-    """Warnings for values that are possible, but more likely a slip."""
-    found = []
-    limit = material.fatigue_limit or material.torsion_limit or math.inf
-    for key in ("ultimate_strength", "yield_strength"):
-        if (getattr(material, key) or 0) > 30 * limit:
-            found.append(
-                f"{key} = {getattr(material, key):g} is over 30 times the fatigue limit. Are they in the same unit?"
+        if len({getattr(self, key) is None for key in _CREEP}) > 1:
+            raise InputError(f"creep needs all of {', '.join(_CREEP)}. Add the others.")
+        own = [key for key in ("knee_cycles", "slope", "slope_after_knee") if getattr(self, f"torsion_{key}")]
+        if own and sn_curve(self) is None:
+            raise InputError(f"torsion_{own[0]} needs a curve for tension too. Add knee_cycles and slope.")
+        if self.survival_probability != 0.5 and (self.scatter is None or sn_curve(self) is None):
+            raise InputError(
+                "survival_probability needs an S-N curve and its scatter, the standard deviation of log10(life). "
+                "Give knee_cycles, slope and scatter, or get them from Material.fit."
             )
-    if material.surface_factor > 3:
-        found.append(f"surface_factor = {material.surface_factor:g} multiplies the fatigue limits. For 80%, write 0.8.")
-    if curve := sn_curve(material):
-        if curve.knee_cycles < LOW_CYCLE:
-            found.append(f"knee_cycles = {curve.knee_cycles:g} is a number of cycles, usually 1e6 or so. Check it.")
-        elif repeats and (
-            repeats < LOW_CYCLE or curve.level(repeats) * limit > (material.ultimate_strength or math.inf)
-        ):
-            found.append(
-                f"the S-N curve does not hold at repeats = {repeats:g}, so the safety factor may be far too high."
+
+    @classmethod
+    def fit(cls, amplitudes: ArrayLike, cycles: ArrayLike, run_outs: ArrayLike | None = None, **keys: Any) -> Self:
+        """The most likely curve and scatter for tests in fully reversed tension. `run_outs` marks the unbroken ones.
+
+        Material.fit([520, 470, 430, 400], [9e4, 3e5, 5e5, 1e7], [0, 0, 0, 1], survival_probability=0.95)
+        """
+        return cls(**fitted_keys(amplitudes, cycles, run_outs, keys))
+
+    @classmethod
+    def estimate(cls, ultimate_strength: float, kind: str = "steel", **keys: Any) -> Self:
+        """A first guess from the ultimate strength in MPa. Further keys replace estimated ones."""
+        return cls(**estimated_keys(ultimate_strength, kind, keys))
+
+    @classmethod
+    def built_in(cls, name: str, /, **keys: Any) -> Self:
+        """A published material, in MPa. Further keys are added to it."""
+        return cls(**built_in_keys(name) | keys)
+
+    def _check_each_value(self) -> None:
+        for key in ("name", "source"):
+            if not isinstance(getattr(self, key), str | None):
+                raise InputError(f"{key} must be text in quotes, not {getattr(self, key)!r}.")
+        if not isinstance(self.estimated, bool):
+            raise InputError(f"estimated must be true or false, not {self.estimated!r}.")
+        positive("surface_factor", self.surface_factor)
+        for key in _POSITIVE:
+            if getattr(self, key) is not None:
+                positive(key, getattr(self, key))
+        for key in _SLOPES:
+            value = getattr(self, key)
+            if value is not None and number(key, value, allow_infinite=key.endswith("after_knee")) < 1:
+                raise InputError(
+                    f"{key} must be at least 1, not {value:g}. It is k in life ~ stress^-k, usually 3 to 20; "
+                    "from a Basquin exponent b, k = -1/b."
+                )
+        if self.poisson_ratio is not None and not -1 < number("poisson_ratio", self.poisson_ratio) <= 0.5:
+            raise InputError(f"poisson_ratio must be above -1 and at most 0.5, not {self.poisson_ratio:g}.")
+        if self.scatter is not None and not 0 <= number("scatter", self.scatter) <= 2:
+            raise InputError(f"scatter = {self.scatter:g} must be a standard deviation of log10(life), such as 0.2.")
+        if not 0 < number("survival_probability", self.survival_probability) < 1:
+            raise InputError(
+                f"survival_probability must lie between 0 and 1, not {self.survival_probability:g}. "
+                "For 97.5%, write 0.975."
             )
-        if curve.slope_after_knee < curve.slope:
-            found.append("slope_after_knee is below slope, so the S-N curve gets steeper past its knee. Check both.")
-    return found
+
+    def _take_points(self, prefix: str, limit: str) -> None:
+        """Set the knee and the limit from a table, unless they contradict it."""
+        key = f"{prefix}sn_points"
+        if getattr(self, key) is None:
+            return
+        if getattr(self, f"{prefix}slope") is not None:
+            raise InputError(f"{key} and {prefix}slope exclude each other. Keep one.")
+        points = checked_points(key, getattr(self, key))
+        curve, strength = through_points(points, None)
+        from_table = {f"{prefix}knee_cycles": curve.knee_cycles, limit: strength}
+        for name, value in from_table.items():
+            if getattr(self, name) not in (None, value):
+                raise InputError(f"{name} = {getattr(self, name):g}, but {key} makes it {value:g}. Leave {name} out.")
+        vars(self).update(from_table | {key: points})
 
 
 def sn_curve(material: Material) -> SNCurve | None:
-    """The material's S-N curve, if it has one."""
+    """The material's S-N curve in tension, if it has one."""
+    if material.sn_points:
+        return through_points(material.sn_points, material.slope_after_knee)[0]
     if material.knee_cycles is None or material.slope is None:
         return None
-    return SNCurve(material.knee_cycles, material.slope, material.slope_after_knee or 2 * material.slope - 1)
+    return with_knee([material.knee_cycles], [material.slope], material.slope_after_knee)
 
 
-def strength_at(material: Material, level: Value) -> Strength:
-    """The strengths where the S-N curve stands at `level` times its knee. The ultimate strength does not move."""
-    factor = level * material.surface_factor
+def torsion_curve(material: Material) -> SNCurve | None:
+    """It equals the curve in tension unless some part of it is given."""
+    tension, after_knee = sn_curve(material), material.torsion_slope_after_knee
+    if tension is None:
+        return None
+    # A true limit in tension is one in torsion too.
+    after_knee = after_knee or (math.inf if math.isinf(tension.slopes[-1]) else None)
+    if material.torsion_sn_points:
+        return through_points(material.torsion_sn_points, after_knee)[0]
+    knee = material.torsion_knee_cycles or tension.knee_cycles
+    if material.torsion_slope:
+        one_slope = len(set(tension.slopes)) == 1
+        return with_knee([knee], [material.torsion_slope], after_knee or (material.torsion_slope * one_slope))
+    cycles = [n * (knee / tension.knee_cycles) for n in tension.cycles]
+    return with_knee(cycles, tension.slopes[:-1], after_knee or tension.slopes[-1])
+
+
+def strength_at(material: Material, log_cycles: Value) -> Strength:
+    """The strengths at a life, or the limits if there is no curve. The ultimate strength does not move."""
+    tension, torsion = sn_curve(material), torsion_curve(material)
+    in_tension: Value = material.surface_factor
+    in_torsion = in_tension
+    if tension and torsion:
+        shift = NormalDist().inv_cdf(material.survival_probability) * (material.scatter or 0) / tension.slopes[-2]
+        factor = material.surface_factor * 10**-shift
+        in_tension, in_torsion = (factor * np.exp(curve.log_level(log_cycles)) for curve in (tension, torsion))
     return Strength(
-        tension=factor * (material.fatigue_limit or math.nan),
-        torsion=factor * (material.torsion_limit or math.nan),
-        pulsating=factor * (material.pulsating_limit or math.nan),
+        tension=in_tension * (material.fatigue_limit or math.nan),
+        torsion=in_torsion * (material.torsion_limit or math.nan),
+        pulsating=in_tension * (material.pulsating_limit or math.nan),
         ultimate=material.ultimate_strength or math.nan,
     )

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fepost.arrays import Bools, Floats, Ints
+from fepost.errors import InputError, one_of
 from fepost.mesh.shapes import SHAPE_OF_TYPE, Shape
 
 _DIMENSIONS = np.array([SHAPE_OF_TYPE[kind].dimension if kind in SHAPE_OF_TYPE else 0 for kind in range(28)], np.int64)
@@ -64,6 +65,20 @@ class Mesh:
         words = [word for key, values in columns.items() for word in (key.removesuffix("_id"), str(values[node]))]
         words[1] = f"{instance}.{words[1]}" if instance else words[1]
         return " ".join(words)
+
+    def place_of(self, label: int, instance: str | None = None) -> int:
+        """The row of the node with this label."""
+        found = self.node_ids == label
+        if instance is not None:
+            found &= self.node_instances == self.instances.index(one_of("instance", instance, self.instances))
+        if not found.any():
+            raise InputError(
+                f"there is no node {label!r}{f' in {instance}' * bool(instance)}. Give the solver's label."
+            )
+        if found.sum() > 1:
+            names = " and ".join(map(self.node_name, np.flatnonzero(found)[:2]))
+            raise InputError(f"the label {label} fits both {names}. Name the instance too.")
+        return int(found.argmax())
 
     def with_sets_of(self, other: "Mesh", nodes: Ints, elements: Ints) -> "Mesh":
         """`nodes` and `elements` give, for each of ours, its row in the other mesh, or −1."""

@@ -2,18 +2,16 @@
 
 import numpy as np
 
-from fepost.analysis.evaluation import Evaluation
+from fepost.analysis.method import Evaluation
 from fepost.arrays import Floats
 
-LIFE_UNIT = "cycles"
-
-CAPS = {"safety_factor": 1e3, "damage": 1e15, "life": 1e15}
+CAPS = {"safety_factor": 1e3, "damage": 1e15, "life": 1e15, "participation": 1e15}
 """Files hold no infinities, since they ruin colour maps."""
 
 
 def capped_fields(evaluation: Evaluation) -> dict[str, Floats]:
-    return {
-        name: np.minimum(values, CAPS[name]) if name in CAPS else values
-        for name, values in vars(evaluation).items()
-        if values is not None
-    }
+    """Each block's share is a field of its own, since three of them would pass for a vector."""
+    fields = evaluation.arrays()
+    shares = fields.pop("block_share", np.empty((0, 0)))
+    fields |= {f"block{number}_share": share for number, share in enumerate(shares.T, 1)}
+    return {name: np.minimum(values, CAPS[name]) if name in CAPS else values for name, values in fields.items()}

@@ -1,5 +1,6 @@
 """What was done and the worst nodes, as plain data for programs and as text for people."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,10 @@ import numpy as np
 from fepost.analysis.findings import Findings
 from fepost.analysis.job import Analysis
 from fepost.analysis.job_file import job_table
-from fepost.loading.block import frame_numbers
-from fepost.output.fields import CAPS, LIFE_UNIT, capped_fields
+from fepost.loading.programme import life_unit
+from fepost.material.material import Material
+from fepost.output.fields import CAPS, capped_fields
+from fepost.output.loading_text import loading_lines
 from fepost.output.text_table import rounded_down, text_table
 from fepost.version import FORMAT_VERSION, __version__
 
@@ -16,8 +19,8 @@ WORST_NODES = 5
 
 
 def summary(findings: Findings) -> dict[str, Any]:
-    job = job_table(findings.job)
-    block = {**job["block"][0], "frames": list(frame_numbers(findings.job.blocks[0].frames or ()))}
+    job = _without_infinities(job_table(findings.job))
+    blocks = zip(job["block"], findings.programme, strict=True)
     return {
         "format_version": FORMAT_VERSION,
         "fepost_version": __version__,
@@ -25,13 +28,25 @@ def summary(findings: Findings) -> dict[str, Any]:
         "output": job.get("output"),
         "nodes": len(findings.mesh.points),
         "elements": len(findings.mesh.types),
-        "blocks": [block],
+        "material": job["material"],
+        "blocks": [
+            {**table, "frames": list(stage.chosen), "samples": len(stage.weights.frames)} for table, stage in blocks
+        ],
         "analyses": [
             {**table, **_outcome(findings, analysis)}
             for table, analysis in zip(job["analysis"], findings.job.analyses, strict=True)
         ],
         "warnings": list(findings.warnings),
     }
+
+
+def _without_infinities(value: Any) -> Any:
+    """JSON has none."""
+    if isinstance(value, dict):
+        return {key: _without_infinities(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_without_infinities(item) for item in value]
+    return "inf" if value == math.inf else value
 
 
 def _outcome(findings: Findings, analysis: Analysis) -> dict[str, Any]:
@@ -48,7 +63,7 @@ def _outcome(findings: Findings, analysis: Analysis) -> dict[str, Any]:
     mesh = findings.mesh
     fields = {"position": mesh.points} | fields
     return {
-        "life_unit": LIFE_UNIT if "life" in fields else None,
+        "life_unit": life_unit(findings.programme) if "life" in fields else None,
         "evaluated_nodes": evaluated,
         "nodes_above_1": int(np.count_nonzero(fields["nesf"] > 1)),
         "worst": [
@@ -64,9 +79,12 @@ def summary_text(findings: Findings) -> str:
     dimension = findings.mesh.dimensions().max(initial=0)
     noun = "nodes" if dimension else "labels"
     model = f"{data['nodes']} nodes, {data['elements']} elements" if dimension else f"{data['nodes']} labels, no mesh"
-    lines = [f"Model:  {model}", f"Cycle:  {_cycle(findings)}"]
+    lines = [f"Model:  {model}", *loading_lines(findings), *_material_lines(findings.job.material)]
     for analysis, outcome in zip(findings.job.analyses, data["analyses"], strict=True):
-        method = [analysis.criterion, *(f"{key} = {value}" for key, value in analysis.options.items())]
+        rule = findings.bases[analysis.name].methods[0].task.rule
+        method = [analysis.criterion if rule.uses_criterion else "no criterion"]
+        method += [f"rule = {analysis.rule}"] * (analysis.rule != "miner" or outcome["life_unit"] in ("passes", "runs"))
+        method += [f"{key} = {_shown(value)}" for key, value in analysis.options.items()]
         if analysis.averaging:
             method.append(
                 f"averaged over a {'circle' if dimension == 2 else 'ball'} of radius {analysis.averaging.radius:g}"
@@ -75,30 +93,33 @@ def summary_text(findings: Findings) -> str:
             method.append("local")
         method += [f"in {', '.join(analysis.sets)}"] * bool(analysis.sets) + ["surface only"] * analysis.surface_only
         above = f"NESF is above 1 at {outcome['nodes_above_1'] or 'none'} of {outcome['evaluated_nodes']} {noun}."
-        lines += ["", f"{analysis.name} ({', '.join(method)})", text_table([_row(n) for n in outcome["worst"]]), above]
+        table = text_table([_row(node, outcome["life_unit"]) for node in outcome["worst"]])
+        lines += ["", f"{analysis.name} ({', '.join(method)})", table, above, *_share_lines(outcome["worst"][0])]
     missing = [key for key in ("knee_cycles", "slope") if getattr(findings.job.material, key) is None]
-    if missing:
+    if not all(outcome["life_unit"] for outcome in data["analyses"]):
         lines += ["", f"For damage and life, add {' and '.join(missing)} to the material."]
     return "\n".join(lines)
 
 
-def _cycle(findings: Findings) -> str:
-    block = job_table(findings.job)["block"][0]
-    text = f"frame{'' if block['frames'].isdigit() else 's'} {block['frames']}"
-    if "ratio" in block:
-        text += f" as the peak, at R = {block['ratio']:g}"
-    if block["with_zero"]:
-        text += " and the unloaded state"
-    return text + (
-        f", applied {block['repeats']:g} times"
-        if "repeats" in block
-        else ", against each material's fatigue limit"
-        if findings.job.regions
-        else ", against the fatigue limit"
-    )
+def _material_lines(material: Material) -> list[str]:
+    notes = [material.name, material.source] if material.source else []
+    if material.survival_probability != 0.5:
+        notes.append(f"for {100 * material.survival_probability:g}% survival")
+    return [f"Material: {'; '.join(filter(None, notes))}"] if notes else []
 
 
-def _row(node: dict[str, Any]) -> dict[str, str]:
+def _shown(value: object) -> str:
+    if isinstance(value, list | tuple | np.ndarray):
+        return f"a table of {len(value)} rows" if np.ndim(value) > 1 else " ".join(map(str, value))
+    return str(value)
+
+
+def _share_lines(node: dict[str, Any]) -> list[str]:
+    shares = [f"{key[5:-6]}: {share:.1%}" for key, share in node.items() if key.endswith("_share") and share]
+    return [f"Damage at the worst node, by block: {', '.join(shares)}."] if shares else []
+
+
+def _row(node: dict[str, Any], unit: str | None) -> dict[str, str]:
     """The safety factor and the life are rounded down, so that print never flatters a part."""
     row = {
         key.removesuffix("_id"): str(node[key]) for key in ("instance", "element_id", "point", "node_id") if key in node
@@ -114,7 +135,7 @@ def _row(node: dict[str, Any]) -> dict[str, str]:
     )
     if "life" in node:
         row["damage"] = f"{node['damage']:.3g}"
-        row[f"life ({LIFE_UNIT})"] = ">" * (node["life"] >= CAPS["life"]) + rounded_down(node["life"], 3)
+        row[f"life ({unit})"] = ">" * (node["life"] >= CAPS["life"]) + rounded_down(node["life"], 3)
     if "plane_normal" in node:
         row["plane normal"] = (
             " ".join(f"{round(c, 3) + 0.0:6.3f}" for c in node["plane_normal"] or ()) or "axes unknown"

@@ -9,8 +9,9 @@ from fepost.analysis.findings import Findings
 from fepost.analysis.job_file import job_text
 from fepost.errors import InputError
 from fepost.files import write_whole
+from fepost.loading.programme import life_unit
 from fepost.mesh.mesh import Mesh
-from fepost.output.fields import LIFE_UNIT, capped_fields
+from fepost.output.fields import capped_fields
 from fepost.version import FORMAT_VERSION, __version__
 
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ def findings_grid(findings: Findings) -> "pyvista.UnstructuredGrid":
     texts = {
         "fepost_version": [__version__],
         "fepost_job": [job_text(findings.job)],
-        "fepost_life_unit": [LIFE_UNIT],
+        "fepost_life_unit": [life_unit(findings.programme)],
         "fepost_warnings": ["\n".join(findings.warnings) or "none"],
         "instance_names": [name or "(assembly)" for name in findings.mesh.instances],
     }

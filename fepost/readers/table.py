@@ -122,7 +122,7 @@ def read_until_fault(paths: Sequence[Path], request: Request) -> Reading:
         results, fault = _read_file(path, request)
         parts.append(results)
         if len(parts) > 1:
-            _check_alike(results, parts[0], f"{path} has", f"than {paths[0]}")
+            check_alike(results, parts[0], f"{path} has", f"than {paths[0]}")
         notes |= {note: path for note in results.warnings if note not in notes}
         if fault:
             whole, last = sum(len(part.frames) for part in parts), results.frames[-1]
@@ -140,7 +140,7 @@ def read_until_fault(paths: Sequence[Path], request: Request) -> Reading:
     return Reading(results, fault)
 
 
-def _check_alike(results: Results, first: Results, has: str, than: str) -> None:
+def check_alike(results: Results, first: Results, has: str, than: str) -> None:
     if results.sites.layers != first.sites.layers:
         raise InputError(f"{has} other section points {than}. Write all those of a frame to one file.")
     if not (results.mesh.same_as(first.mesh) and np.array_equal(results.sites.nodes, first.sites.nodes)):

@@ -1,1 +1,1 @@
-"""Rules, which turn a criterion's verdict on a cycle into that on all cycles. `table` lists them."""
+"""Rules, which accumulate the cycles of a spectrum into Λ and damage. `table` lists them."""

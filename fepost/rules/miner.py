@@ -1,28 +1,52 @@
-"""The Palmgren-Miner rule."""
+"""The Palmgren-Miner rule: Σ n/N < 1. Mikhailov and Namestnikova, eqs. 33 and 101."""
 
-import numpy as np
+import math
 
-from fepost.arrays import Floats
-from fepost.criteria.criterion import Criterion
-from fepost.loading.history import Weights
-from fepost.material.material import Material, sn_curve, strength_at
-from fepost.rules.cycle_life import critical_level
+from fepost.jit.kernel import inlined, kernel
+from fepost.rules.lives import Lives, life_at
+from fepost.rules.root import advanced, search_from
+from fepost.rules.spectrum import COUNT, LEVEL, Spectrum
 
 
-def miner(
-    criterion: Criterion, material: Material, frames: Floats, weights: Weights, repeats: float | None
-) -> dict[str, Floats]:
-    """For one repeated cycle: Λ at the strengths for `repeats` cycles, the life N, and damage = repeats / N.
+@inlined
+def highest_level(spectrum: Spectrum, blocks: int) -> float:
+    """Among the first so many blocks."""
+    highest = -math.inf
+    for row in range(spectrum.starts[blocks]):
+        highest = max(highest, spectrum.cycles[row, LEVEL])
+    return highest
 
-    Mikhailov and Namestnikova, eqs. 33 and 101. Without an S-N curve, only Λ at the fatigue limits.
-    """
-    curve = sn_curve(material)
-    cycles = repeats or material.knee_cycles or 1.0
-    strength = strength_at(material, curve.level(cycles) if curve else 1.0)
-    measures = criterion.measure(frames, weights, strength)
-    fields = {"nesf": criterion.nesf(measures, strength), **criterion.fields(measures)}
-    if curve:
-        fields["life"] = curve.life(critical_level(criterion, material, frames, weights, measures))
-        with np.errstate(divide="ignore", over="ignore"):
-            fields["damage"] = cycles / fields["life"]
-    return fields
+
+@inlined
+def first_guess(spectrum: Spectrum, blocks: int) -> float:
+    """Of the logarithm of the load that breaks the point."""
+    highest = highest_level(spectrum, blocks)
+    return -highest if highest > -math.inf else 0.0
+
+
+@kernel
+def miner_sum(lives: Lives, spectrum: Spectrum, blocks: int, log_load: float) -> float:
+    """The logarithm of the damage that the first so many blocks do."""
+    total = 0.0
+    for block in range(blocks):
+        damage = 0.0
+        for row in range(spectrum.starts[block], spectrum.starts[block + 1]):
+            damage += spectrum.cycles[row, COUNT] * math.exp(-life_at(lives, spectrum.cycles, row, log_load)[0])
+        spectrum.shares[block] = spectrum.repeats[block] * damage
+        total += spectrum.shares[block]
+    return math.log(total)
+
+
+@kernel
+def miner_nesf(lives: Lives, spectrum: Spectrum, blocks: int, log_factor: float) -> float:
+    """log Λ of the first so many blocks, with all repeats times a factor."""
+    root = search_from(first_guess(spectrum, blocks), lives.steepest)
+    while not root.found:
+        root = advanced(root, miner_sum(lives, spectrum, blocks, root.at) + log_factor)
+    return -root.at
+
+
+@kernel
+def miner(lives: Lives, spectrum: Spectrum) -> tuple[float, float]:
+    blocks = len(spectrum.repeats)
+    return miner_nesf(lives, spectrum, blocks, 0.0), miner_sum(lives, spectrum, blocks, 0.0)

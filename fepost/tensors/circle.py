@@ -57,6 +57,15 @@ def smallest_circle(x: Floats, y: Floats, count: int) -> tuple[float, Support]:
         square = grown
 
 
+@inlined
+def circle_centre(x: Floats, y: Floats, support: Support) -> tuple[float, float]:
+    i, j, k = support
+    if j == k:
+        return (x[i] + x[j]) / 2, (y[i] + y[j]) / 2
+    ux, uy, _ = _circumcentre(x[j] - x[i], y[j] - y[i], x[k] - x[i], y[k] - y[i])
+    return x[i] + ux, y[i] + uy
+
+
 Points = tuple[Lanes, Lanes]
 Circles = tuple[Lanes, Points, Points, Points, Points]
 """One circle per lane: the squared radius, the centre and the three support points."""

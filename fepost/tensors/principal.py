@@ -30,6 +30,14 @@ def tresca_shear(s: Deviator) -> float:
 
 
 @kernel
+def extreme_values(s: Deviator) -> tuple[float, float]:
+    """The greatest and the least principal value."""
+    size = math.sqrt(inner(s, s))
+    angle = _lode_angle(s, size) if size > 0 else 0.0
+    return 2 / ROOT3 * size * math.cos(angle), 2 / ROOT3 * size * math.cos(angle + 2 * math.pi / 3)
+
+
+@kernel
 def principal(s: Deviator) -> tuple[Vector, Vector, Vector, Vector]:
     """The values (s1, s2, s3), greatest first, and their three directions.
 

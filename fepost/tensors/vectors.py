@@ -36,3 +36,14 @@ def tangents(normal: Vector) -> tuple[Vector, Vector]:
     sign = math.copysign(1.0, z)
     a = -1 / (sign + z)
     return (1 + sign * a * x * x, sign * a * x * y, -sign * x), (a * x * y, sign + a * y * y, -y)
+
+
+@inlined
+def with_largest_positive(a: Vector) -> Vector:
+    """a or −a. The earlier of two equal components decides."""
+    largest = a[0]
+    for component in a:
+        if abs(component) > abs(largest) + 1e-4:
+            largest = component
+    sign = math.copysign(1.0, largest)
+    return sign * a[0] + 0.0, sign * a[1] + 0.0, sign * a[2] + 0.0

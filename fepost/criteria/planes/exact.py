@@ -8,7 +8,7 @@ from fepost.criteria.planes.objective import Objective, score
 from fepost.criteria.planes.scratch import PlaneScratch
 from fepost.jit.kernel import inlined, kernel
 from fepost.loading.history import Path
-from fepost.tensors.circle import Support, smallest_circle
+from fepost.tensors.circle import Support, circle_centre, smallest_circle
 from fepost.tensors.components import HYDROSTATIC, deviator, inner, resolver
 from fepost.tensors.vectors import Vector, blend, tangents, unit
 
@@ -42,6 +42,16 @@ def on_plane(states: Floats, count: int, mean: Floats, normal: Vector, scratch: 
     radius, support = smallest_circle(scratch.x, scratch.y, count)
     middle = (high + low) / 2 + inner(to_normal, deviator(mean, 0)) + mean[0, HYDROSTATIC]
     return OnPlane(radius, (high - low) / 2, middle, support, (highest, lowest))
+
+
+@inlined
+def shear_mean(mean: Floats, normal: Vector, found: OnPlane, scratch: PlaneScratch) -> float:
+    """The distance to the centre of the circle, right after `on_plane`."""
+    u, v = tangents(normal)
+    x, y = circle_centre(scratch.x, scratch.y, found.support)
+    return math.hypot(
+        x + inner(resolver(normal, u), deviator(mean, 0)), y + inner(resolver(normal, v), deviator(mean, 0))
+    )
 
 
 @inlined

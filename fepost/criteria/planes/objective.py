@@ -34,14 +34,19 @@ def score(objective: Objective, shear_amplitude: float, normal_amplitude: float,
     return objective.shear * shear_amplitude + a + m
 
 
+@inlined
+def nesf_of(objective: Objective, shear_amplitude: float, normal_amplitude: float, normal_mean: float) -> float:
+    value = score(objective, shear_amplitude, normal_amplitude, normal_mean)
+    value = 0.0 if value < 0 else value
+    return math.sqrt(value) if objective.form == PRODUCT else value
+
+
 @kernel
 def fill_nesf(form: int, weights: Floats, measures: Floats, nesf: Floats) -> None:
     """Λ (nodes,) from the weights and the measures, both (nodes, 3) in the order of `Objective`."""
     for node in range(len(nesf)):
         objective = Objective(form, weights[node, 0], weights[node, 1], weights[node, 2])
-        value = score(objective, measures[node, 0], measures[node, 1], measures[node, 2])
-        value = 0.0 if value < 0 else value
-        nesf[node] = math.sqrt(value) if form == PRODUCT else value
+        nesf[node] = nesf_of(objective, measures[node, 0], measures[node, 1], measures[node, 2])
 
 
 @inlined

@@ -14,7 +14,7 @@ from fepost.criteria.planes.scratch import GridScratch, PlaneScratch, grid_scrat
 from fepost.criteria.planes.ties import greatest_shear_plane, seen_scratch
 from fepost.jit.kernel import kernel
 from fepost.loading.history import Path, Weights, fill_path, path_scratch
-from fepost.tensors.vectors import Vector
+from fepost.tensors.vectors import Vector, with_largest_positive
 
 TOLERANCE = 3e-4
 """No plane that the search skips scores more than this share above the one it returns."""
@@ -43,12 +43,7 @@ def critical_planes(
 
 @kernel
 def _record(found: CriticalPlanes, node: int, path: Path, count: int, normal: Vector, scratch: PlaneScratch) -> None:
-    largest = normal[0]
-    for component in normal:
-        if abs(component) > abs(largest) + 1e-4:  # the earlier of two equal components decides
-            largest = component
-    for axis in range(3):
-        found.normal[node, axis] = normal[axis] * math.copysign(1.0, largest) + 0.0
+    found.normal[node, 0], found.normal[node, 1], found.normal[node, 2] = with_largest_positive(normal)
     plane = on_plane(path.states, count, path.mean, normal, scratch)
     found.measures[node, 0] = plane.shear_amplitude
     found.measures[node, 1] = plane.normal_amplitude

@@ -1,0 +1,175 @@
+"""The search for the plane, and the direction in it, on which a programme is worst.
+
+Counting makes the score rough and each value costly, so no bound serves as it does for one cycle. All values go into
+a pool. At each of a falling series of angles, the best points that lie apart from each other get a stencil of
+neighbours, and the peak of the quadratic through those. Λ and damage may peak on different planes, and share the pool.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fepost.accumulation.plane_spectrum import Node, fill_spectra
+from fepost.arrays import Floats
+from fepost.jit.kernel import inlined, kernel
+from fepost.rules.lives import Lives
+from fepost.rules.miner import highest_level
+from fepost.rules.spectrum import Constants, Spectrum
+from fepost.rules.table import judge
+from fepost.tensors.vectors import Vector, blend, cross, dot, unit
+
+NESF, DAMAGE, _EXPLORED, _PICKED = 6, 7, 8, 9
+"""The columns of the pool after the normal and the direction: two scores, both in units of log Λ; the angle at which
+the point's surroundings were explored; and the last round of picking that has dealt with it."""
+
+_FLOOR = -1e3
+_CURVATURE = 6.0
+"""Times the squared angle: how far below the best a point may be, and still lie beside a higher peak."""
+
+_ROUNDS = 3
+
+
+class Plan(NamedTuple):
+    seeds: Floats
+    """(count, 6)"""
+    turns_direction: bool
+    steps: Floats
+    """(levels, 3): the angle, the most points to explore at it, and a margin for roughness and ties."""
+
+
+class Judge(NamedTuple):
+    node: Node
+    rule: Constants
+    lives: Lives
+    spectrum: Spectrum
+    twin: Spectrum
+
+
+def pool_for(plan: Plan) -> Floats:
+    return np.empty((2 * len(plan.seeds) + int(2 * _ROUNDS * 10 * plan.steps[:, 1].sum()), 10))
+
+
+@inlined
+def orientation(pool: Floats, row: int) -> tuple[Vector, Vector]:
+    return (pool[row, 0], pool[row, 1], pool[row, 2]), (pool[row, 3], pool[row, 4], pool[row, 5])
+
+
+@kernel
+def _score(by: Judge, spectrum: Spectrum, normal: Vector, direction: Vector, pool: Floats, row: int) -> None:
+    nesf, damage = judge(by.rule, by.lives, spectrum)
+    for axis in range(3):
+        pool[row, axis], pool[row, 3 + axis] = normal[axis], direction[axis]
+    if damage == -math.inf:  # the way to any damage there is leads up the largest cycle
+        damage = (_FLOOR / 2 + highest_level(spectrum, len(spectrum.repeats))) * by.lives.steepest
+    pool[row, NESF], pool[row, DAMAGE] = max(nesf, _FLOOR), min(max(damage / by.lives.steepest, _FLOOR), -_FLOOR)
+    pool[row, _EXPLORED], pool[row, _PICKED] = 0.0, 0.0
+
+
+@kernel
+def _try_turned(by: Judge, pool: Floats, size: int, centre: int, a: float, b: float, c: float) -> int:
+    """Add the orientation that has the centre's normal tilted by a along its direction and b across, turned by c."""
+    normal, direction = orientation(pool, centre)
+    across = cross(normal, direction)
+    normal = unit(blend(1.0, normal, 1.0, blend(a, direction, b, across)))
+    direction = blend(1.0, direction, c, across)
+    direction = unit(blend(1.0, direction, -dot(direction, normal), normal))
+    fill_spectra(by.node, normal, direction, by.spectrum, by.twin, False)
+    _score(by, by.spectrum, normal, direction, pool, size)
+    return size + 1
+
+
+@inlined
+def _rise(gradient: float, curvature: float) -> float:
+    """To the highest point of a parabola within two steps."""
+    return min(2.0, max(-2.0, -gradient / curvature)) if curvature < 0 else math.copysign(2.0, gradient)
+
+
+@kernel
+def _explore(by: Judge, plan: Plan, pool: Floats, size: int, centre: int, column: int, angle: float) -> int:
+    # The shear changes twice as fast with a tilt along its direction as with the other two turns.
+    p, q, r, first = angle * (0.6 if plan.turns_direction else 1.0), angle, angle, size
+    stencil = (
+        (p, 0.0, 0.0),
+        (-p, 0.0, 0.0),
+        (0.0, q, 0.0),
+        (0.0, -q, 0.0),
+        (p, q, 0.0),
+        (0.0, 0.0, r),
+        (0.0, 0.0, -r),
+        (p, 0.0, r),
+        (0.0, q, r),
+    )
+    for k in range(9 if plan.turns_direction else 5):
+        size = _try_turned(by, pool, size, centre, stencil[k][0], stencil[k][1], stencil[k][2])
+    f, here = pool[first:, column], pool[centre, column]
+    ga, aa, gb, bb = (f[0] - f[1]) / 2, f[0] + f[1] - 2 * here, (f[2] - f[3]) / 2, f[2] + f[3] - 2 * here
+    ab, gc, cc, ac, bc = f[4] - f[0] - f[2] + here, 0.0, -1.0, 0.0, 0.0
+    if plan.turns_direction:
+        gc, cc, ac, bc = (f[5] - f[6]) / 2, f[5] + f[6] - 2 * here, f[7] - f[0] - f[5] + here, f[8] - f[2] - f[5] + here
+    a, b, c = 0.0, 0.0, 0.0
+    for _ in range(30):
+        a = _rise(ga + ab * b + ac * c, aa)
+        b = _rise(gb + ab * a + bc * c, bb)
+        c = _rise(gc + ac * a + bc * b, cc)
+    pool[centre, _EXPLORED] = angle
+    return _try_turned(by, pool, size, centre, a * p, b * q, c * r)
+
+
+@inlined
+def within(plan: Plan, pool: Floats, one: int, other: int, cosine: float) -> bool:
+    (n, d), (m, e) = orientation(pool, one), orientation(pool, other)
+    return abs(dot(n, m)) > cosine and (not plan.turns_direction or abs(dot(d, e)) > cosine)
+
+
+@kernel
+def best_of(pool: Floats, size: int, column: int) -> int:
+    best = 0
+    for row in range(size):
+        best = row if pool[row, column] > pool[best, column] else best
+    return best
+
+
+@kernel
+def _explore_leaders(by: Judge, plan: Plan, pool: Floats, size: int, column: int, level: int) -> int:
+    angle, most, margin = plan.steps[level, 0], int(plan.steps[level, 1]), plan.steps[level, 2]
+    lowest, known = pool[best_of(pool, size, column), column] - margin - _CURVATURE * angle**2, size
+    near, apart = math.cos(0.7 * angle), math.cos(max(1.5 * angle, 0.02))
+    for row in range(known):
+        pool[row, _PICKED] = pool[row, column] < lowest
+    for _ in range(most):
+        leader = -1
+        for row in range(known):
+            if not pool[row, _PICKED] and (leader < 0 or pool[row, column] > pool[leader, column]):
+                leader = row
+        if leader < 0:
+            break
+        explored = False
+        for row in range(known):
+            if not pool[row, _PICKED] and within(plan, pool, row, leader, apart):
+                pool[row, _PICKED] = True
+            explored |= pool[row, _EXPLORED] == angle and within(plan, pool, row, leader, near)
+        if not explored:
+            size = _explore(by, plan, pool, size, leader, column, angle)
+    return size
+
+
+@kernel
+def fill_pool(by: Judge, plan: Plan, pool: Floats, last_column: int) -> int:
+    """Search by the scores up to `last_column`, and return the number of points."""
+    size = 0
+    for seed in range(len(plan.seeds)):
+        normal, direction = orientation(plan.seeds, seed)
+        fill_spectra(by.node, normal, direction, by.spectrum, by.twin, plan.turns_direction)
+        _score(by, by.spectrum, normal, direction, pool, size)
+        if plan.turns_direction:
+            _score(by, by.twin, direction, normal, pool, size + 1)
+        size += 1 + plan.turns_direction
+    for level in range(len(plan.steps)):
+        for column in range(NESF, last_column + 1):
+            for _ in range(_ROUNDS):
+                before, best = size, pool[best_of(pool, size, column), column]
+                size = _explore_leaders(by, plan, pool, size, column, level)
+                if size == before or pool[best_of(pool, size, column), column] <= best:
+                    break
+    return size

@@ -1,0 +1,32 @@
+"""Which way a task is carried out."""
+
+from fepost.accumulation.on_planes import on_planes
+from fepost.accumulation.one_cycle import one_cycle
+from fepost.accumulation.verdicts import Fields, Task
+from fepost.accumulation.without_planes import without_planes
+from fepost.arrays import Floats
+from fepost.criteria.criterion import PlaneCriterion
+from fepost.rules.table import MINER
+
+_SAMPLES_PER_CHUNK = 2**17
+_SEARCH = 2**10
+"""What one node's search over planes costs beside its samples, as a number of them."""
+
+
+def _is_one_cycle(task: Task) -> bool:
+    return task.kind == MINER and len(task.programme) == 1 and not task.programme[0].rainflow
+
+
+def accumulate(task: Task, frames: Floats) -> Fields:
+    """The fields of a chunk of nodes with frames (nodes, frames, 6)."""
+    if _is_one_cycle(task):
+        return one_cycle(task, frames)
+    if isinstance(task.criterion, PlaneCriterion) and task.rule.uses_cycles:
+        return on_planes(task, task.criterion, frames)
+    return without_planes(task, frames)
+
+
+def largest_chunk(task: Task, frames: int) -> int:
+    """The nodes of a chunk that bounds memory, and ends soon enough for progress and Ctrl-C."""
+    samples = max(sum(len(stage.weights.frames) for stage in task.programme), frames, 16)
+    return _SAMPLES_PER_CHUNK // (samples + (0 if _is_one_cycle(task) else _SEARCH))

@@ -1,0 +1,102 @@
+"""The plane of greatest shear damage, taking the worst where several tie, as `planes.ties` does for one cycle."""
+
+import math
+
+from fepost.accumulation.histories import CYCLE, path_of
+from fepost.accumulation.plane_spectrum import fill_spectra
+from fepost.accumulation.search import NESF, Judge, Plan, best_of, orientation, within
+from fepost.arrays import Floats
+from fepost.criteria.planes.exact import on_plane
+from fepost.criteria.planes.ties import TIE
+from fepost.jit.kernel import inlined, kernel
+from fepost.rules.table import judge
+from fepost.tensors.components import deviator, difference, inner, resolver
+from fepost.tensors.vectors import Vector, blend, cross, tangents, unit
+
+_SAME_PEAK = math.cos(math.radians(4))
+_CONE_SAMPLES = 24
+
+Candidate = tuple[float, Vector, Vector]
+"""log Λ, the normal and the direction."""
+
+
+@kernel
+def _nesf(by: Judge, normal: Vector, direction: Vector) -> float:
+    fill_spectra(by.node, normal, direction, by.spectrum, by.twin, False)
+    return judge(by.rule, by.lives, by.spectrum)[0]
+
+
+@inlined
+def _better(best: Candidate, shear: Judge, full: Judge, lowest: float, normal: Vector, direction: Vector) -> Candidate:
+    if _nesf(shear, normal, direction) >= lowest:
+        nesf = judge(full.rule, full.lives, shear.spectrum)[0]
+        if nesf > best[0] + 1e-9:
+            return nesf, normal, direction
+    return best
+
+
+@kernel
+def _shear_direction(shear: Judge, normal: Vector, direction: Vector) -> Vector:
+    """That of the longest chord of the block that does most damage, where no count has chosen one."""
+    _nesf(shear, normal, direction)
+    node, worst = shear.node, 0
+    for block in range(len(shear.spectrum.shares)):
+        if node.blocks.counting[block] != CYCLE:
+            return direction
+        worst = block if shear.spectrum.cycles[block, 0] > shear.spectrum.cycles[worst, 0] else worst
+    path = path_of(node.blocks, node.histories, worst)
+    i, j, _ = on_plane(path.states, node.histories.counts[worst], path.mean, normal, node.scratch).support
+    change, (u, v) = difference(deviator(path.states, i), deviator(path.states, j)), tangents(normal)
+    along_u, along_v = inner(resolver(normal, u), change), inner(resolver(normal, v), change)
+    return unit(blend(along_u, u, along_v, v)) if along_u or along_v else direction
+
+
+@inlined
+def _on_cone(normal: Vector, direction: Vector, angle: float) -> tuple[Vector, Vector]:
+    """Both, turned about the axis halfway between them."""
+    axis, out = blend(0.5, normal, 0.5, direction), blend(0.5, normal, -0.5, direction)
+    out = blend(math.cos(angle), out, math.sin(angle) * math.sqrt(0.5), cross(normal, direction))
+    return blend(1.0, axis, 1.0, out), blend(1.0, axis, -1.0, out)
+
+
+@kernel
+def _worst_on_cone(
+    best: Candidate, shear: Judge, full: Judge, lowest: float, normal: Vector, direction: Vector
+) -> Candidate:
+    """Under uniaxial stress a whole cone ties, which shows a quarter turn away."""
+    quarter, along = _on_cone(normal, direction, math.pi / 2)
+    if _nesf(shear, quarter, along) < lowest:
+        return best
+    own, centre, step, reach = (-math.inf, normal, direction), 0.0, 2 * math.pi / _CONE_SAMPLES, _CONE_SAMPLES // 2
+    for _ in range(4):
+        start = centre
+        for k in range(-reach, reach + 1):
+            n, d = _on_cone(normal, direction, start + k * step)
+            found = _better(own, shear, full, lowest, n, d)
+            own, centre = found, start + k * step if found[0] > own[0] else centre
+        step, reach = step / 3, 2
+    return own if own[0] > best[0] else best
+
+
+@kernel
+def worst_of_ties(shear: Judge, full: Judge, plan: Plan, pool: Floats, size: int) -> tuple[Vector, Vector]:
+    """From the pool of a search by shear alone."""
+    top = best_of(pool, size, NESF)
+    normal, direction = orientation(pool, top)
+    best, lowest = (_nesf(full, normal, direction), normal, direction), pool[top, NESF] - TIE
+    direction = _shear_direction(shear, normal, direction)
+    for sign in (1.0, -1.0):
+        best = _worst_on_cone(best, shear, full, lowest, normal, blend(sign, direction, 0.0, direction))
+    for row in range(size):
+        is_peak = pool[row, NESF] >= lowest
+        for other in range(size if is_peak else 0):
+            higher = pool[other, NESF] > pool[row, NESF] or (pool[other, NESF] == pool[row, NESF] and other < row)
+            if higher and within(plan, pool, row, other, _SAME_PEAK):
+                is_peak = False
+                break
+        if is_peak:
+            normal, direction = orientation(pool, row)
+            direction = _shear_direction(shear, normal, direction)
+            best = _better(best, shear, full, lowest, normal, direction)
+            best = _better(best, shear, full, max(lowest, pool[row, NESF] - 1e-5), direction, normal)
+    return best[1], best[2]

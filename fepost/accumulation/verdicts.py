@@ -1,0 +1,88 @@
+"""What is found at a chunk of nodes, and the task that it is found for."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from fepost.arrays import Floats
+from fepost.criteria.criterion import Criterion
+from fepost.jit.kernel import inlined
+from fepost.loading.programme import Programme
+from fepost.material.material import Material
+from fepost.rules.lives import Lives, lives_of
+from fepost.rules.spectrum import Constants, Rule, Spectrum
+
+Fields = dict[str, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    criterion: Criterion
+    material: Material
+    kind: int
+    rule: Rule
+    programme: Programme
+    """Its gates and residues are filled in."""
+    repeats: Floats
+
+    @cached_property
+    def lives(self) -> Lives:
+        return lives_of(self.criterion, self.material)
+
+    def constants(self, frames: Floats) -> tuple[Constants, Floats]:
+        """The rule's, and its tables: one for all of frames (nodes, frames, 6), or one for each node."""
+        tables = self.rule.tables(frames) if self.rule.tables else self.rule.table[np.newaxis]
+        tables = np.ascontiguousarray(tables, float)
+        return Constants(self.kind, np.array(self.rule.numbers, float), tables[0]), tables
+
+
+class Verdicts(NamedTuple):
+    """NaN for a node without stress."""
+
+    log_nesf: Floats
+    log_damage: Floats
+    shares: Floats
+    """(nodes, blocks), in any unit."""
+    reports: Floats
+    """(nodes, 4): the rule's further fields."""
+
+
+def verdicts_for(nodes: int, blocks: int) -> Verdicts:
+    return Verdicts(*(np.full(shape, np.nan) for shape in (nodes, nodes, (nodes, blocks), (nodes, 4))))
+
+
+@inlined
+def for_node(rule: Constants, tables: Floats, node: int) -> Constants:
+    return Constants(rule.kind, rule.numbers, tables[min(node, len(tables) - 1)])
+
+
+@inlined
+def keep_nesf(verdicts: Verdicts, node: int, log_nesf: float, spectrum: Spectrum) -> None:
+    """Right after the rule has judged the spectrum, as with `keep_damage`."""
+    verdicts.log_nesf[node] = log_nesf
+    for column in range(4):
+        verdicts.reports[node, column] = spectrum.work[0, column]
+
+
+@inlined
+def keep_damage(verdicts: Verdicts, node: int, log_damage: float, spectrum: Spectrum) -> None:
+    verdicts.log_damage[node] = log_damage
+    for block in range(len(spectrum.shares)):
+        verdicts.shares[node, block] = spectrum.shares[block]
+
+
+def fields_of(verdicts: Verdicts, task: Task) -> Fields:
+    with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
+        fields = {"nesf": np.exp(verdicts.log_nesf), **dict(zip(task.rule.reports, verdicts.reports.T, strict=False))}
+        if task.rule.uses_criterion and task.criterion.curve(task.material) is None:
+            return fields
+        fields["damage"] = damage = np.exp(verdicts.log_damage)
+        fields["life"] = (task.repeats[0] if len(task.repeats) == 1 else 1) / damage
+        if len(task.repeats) > 1:
+            infinite = np.isinf(verdicts.shares)
+            shares = np.where(infinite.any(axis=1, keepdims=True), infinite, np.maximum(verdicts.shares, 0))
+            total = shares.sum(axis=1, keepdims=True)
+            fields["block_share"] = np.where((total == 0) | (damage[:, np.newaxis] == 0), 0.0, shares / total)
+    return fields

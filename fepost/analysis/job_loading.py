@@ -1,0 +1,89 @@
+"""A job's blocks, set against its results."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from fepost.analysis.evaluation import static_frame
+from fepost.analysis.job import Job
+from fepost.errors import InputError, located
+from fepost.files import as_path
+from fepost.loading.block import Term, channel_terms, is_file, is_rainflow, static_terms
+from fepost.loading.frames import check_frames
+from fepost.loading.history import as_given
+from fepost.loading.programme import Programme, Stage, load_series, on_used_frames, resolve
+from fepost.loading.series import LoadSeries
+from fepost.mesh.results import Frame, Results
+from fepost.readers.request import Request
+from fepost.readers.table import check_alike, read_files
+
+
+def loading_files(job: Job) -> list[Path]:
+    loads = [block.loads for block in job.blocks if is_file(block.loads)]
+    static = [term.results for block in job.blocks for term in static_terms(block) if term.results]
+    return [as_path("loads", name) for name in (*loads, *static)]
+
+
+def read_loads(job: Job, source: object) -> list[LoadSeries | None]:
+    """For each block. A column that does not exist is refused here, before the results are read."""
+    found = []
+    for number, block in enumerate(job.blocks, 1):
+        with located(f"{source}, block {number}"):
+            found.append(series := load_series(block))
+            for column, _ in channel_terms(block):
+                assert series
+                series.column(column)
+    return found
+
+
+def outline(job: Job) -> Programme:
+    """The programme as far as it is known without the results."""
+    return [Stage(as_given(2), (), b.repeats, is_rainflow(b), b.residue, b.gate, np.arange(2.0)) for b in job.blocks]
+
+
+def with_loading(
+    job: Job, loads: Sequence[LoadSeries | None], results: Results, request: Request
+) -> tuple[Results, Programme]:
+    """The results with only the frames that are used, static ones among them, scaled; and the programme on those."""
+    parts, others = [results], {}
+
+    def add(part: Results) -> int:
+        parts.append(part)
+        return sum(len(earlier.frames) for earlier in parts[:-1])
+
+    def add_static(term: Term) -> int:
+        if term.results is None:
+            uniform = static_frame(term.stress, len(results.stress)) / job.stress_scale
+            return add(replace(results, stress=uniform, frames=(Frame(0, 0, 0.0),), warnings=()))
+        if term.results not in others:
+            other = read_files([term.results], request)
+            check_alike(other, results, f"{term.results} has", "than the results")
+            others[term.results] = add(other), len(other.frames)
+        start, count = others[term.results]
+        with located(term.results):
+            if term.frame is None and count > 1:
+                raise InputError(f'it has {count} frames. Name one: static = {{ results = "...", frame = {count} }}.')
+            check_frames([term.frame or 1], count)
+        return start + (term.frame or 1) - 1
+
+    programme, times = [], np.array([frame.time for frame in results.frames])
+    for number, (block, series) in enumerate(zip(job.blocks, loads, strict=True), 1):
+        try:
+            with located(f"block {number}" if len(job.blocks) > 1 or series or block.static is not None else None):
+                programme.append(resolve(block, series, range(len(results.frames)), add_static, times))
+        except InputError as error:  # the frames that the user misses may be among those left out
+            notes = [f"({note})" for note in results.warnings if "left out" in note]
+            raise InputError(" ".join([str(error), *notes])) from None
+
+    used, programme = on_used_frames(programme)
+    frames = [frame for part in parts for frame in part.frames]
+    stress = np.concatenate([part.stress for part in parts], axis=1) if len(parts) > 1 else results.stress
+    stress = stress if len(used) == len(frames) else stress.take(used, axis=1)
+    if job.stress_scale != 1:
+        with np.errstate(over="ignore"):
+            stress *= job.stress_scale
+    sites = results.sites._replace(local_axes=np.logical_or.reduce([part.sites.local_axes for part in parts]))
+    warnings = tuple(warning for part in parts for warning in part.warnings)
+    return Results(results.mesh, sites, tuple(frames[frame] for frame in used), stress, warnings), programme

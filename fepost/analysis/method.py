@@ -1,0 +1,132 @@
+"""A criterion, a rule, a material and a programme that are known to go together, and what they find."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fepost.accumulation.table import accumulate, largest_chunk
+from fepost.accumulation.verdicts import Fields, Task
+from fepost.arrays import Floats, Ints
+from fepost.criteria.table import check_material, default_options, find_criterion
+from fepost.errors import InputError, unknown
+from fepost.jit.chunks import Progress, map_chunks
+from fepost.jit.kernel import kernel_input
+from fepost.loading.block import check_counting_options
+from fepost.loading.programme import Programme, Stage, life_unit
+from fepost.loading.proportionality import nonproportionality, spread_weights
+from fepost.material.doubts import doubts
+from fepost.material.material import Material, sn_curve
+from fepost.rules.pavlov import l_table
+from fepost.rules.setting import Setting
+from fepost.rules.table import RULES, find_rule
+
+_COUNTING_OPTIONS = ("residue", "gate")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Evaluation:
+    """One value per node. NaN means not evaluated; None, that the method or the material does not give it."""
+
+    nesf: Floats
+    """Λ: the factor by which the load must be divided for the node to just survive it."""
+    safety_factor: Floats
+    """1/Λ"""
+    damage: Floats | None = None
+    life: Floats | None = None
+    plane_normal: Floats | None = None
+    """(nodes, 3): the critical plane's unit normal, with its largest component positive."""
+    shear_amplitude: Floats | None = None
+    """On the critical plane, the greatest of any block."""
+    normal_stress_max: Floats | None = None
+    """On the critical plane."""
+    block_share: Floats | None = None
+    """(nodes, blocks): each block's share of the damage, if there are several."""
+    nonproportionality: Floats | None = None
+    """From 0 where the deviator keeps its direction, to 1 where it goes round a circle."""
+    participation: Floats | None = None
+    critical_participation: Floats | None = None
+    """P and C of the critical-energy rule."""
+    life_unit: str = "cycles"
+    """Or "passes" of a rainflow block, or "runs" of a programme of several blocks."""
+
+    def arrays(self) -> Fields:
+        return {name: values for name, values in vars(self).items() if not isinstance(values, str | None)}
+
+
+def option_names(criterion: str) -> list[str]:
+    """The criterion's, and those of every rule."""
+    return [*default_options(criterion), *_COUNTING_OPTIONS, *(key for rule in RULES.values() for key in rule.options)]
+
+
+def checked_options(criterion: str, rule: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """With the defaults of the criterion and the rule, and in a form that a job file can hold."""
+    defaults = {**default_options(criterion), **find_rule(rule).options, **dict.fromkeys(_COUNTING_OPTIONS)}
+    for option in set(options) - set(defaults):
+        owners = [name for name, entry in RULES.items() if option in entry.options]
+        if owners:
+            raise InputError(f'{option} is an option of the rule {" or ".join(owners)}. Add rule = "{owners[0]}".')
+        raise unknown(f"option of {criterion}", option, defaults)
+    stated = {key: value for key, value in options.items() if value is not None}
+    checked = {key: value for key, value in (defaults | stated).items() if value is not None}
+    find_criterion(criterion, checked)
+    check_counting_options(checked.get("residue"), checked.get("gate"))
+    return checked | ({"l": l_table(checked["l"])} if "l" in checked else {})
+
+
+class Method:
+    def __init__(
+        self, criterion: str, rule: str, options: Mapping[str, Any], material: Material, programme: Programme
+    ) -> None:
+        options = checked_options(criterion, rule, options)
+        judge, entry = find_criterion(criterion, options), find_rule(rule)
+        if set(options) & set(_COUNTING_OPTIONS) and not any(stage.rainflow for stage in programme):
+            raise InputError('residue and gate belong to rainflow counting. Add counting = "rainflow" to a block.')
+        programme = [_with_counting(stage, options, judge.gate) for stage in programme]
+        repeats = np.array([s.repeats or (1 if s.rainflow else material.knee_cycles or 1) for s in programme], float)
+        built = entry.build(Setting(rule, options, judge, material, programme, repeats))
+        self.unit = life_unit(programme)
+        self.warnings = check_material(criterion, judge, material) if built.uses_criterion else []
+        self.warnings += doubts(material, programme[0].repeats if self.unit == "cycles" and built.uses_cycles else None)
+        stated = any(stage.repeats not in (None, material.knee_cycles) for stage in programme)
+        if stated and built.uses_criterion and sn_curve(material) is None:
+            raise InputError(
+                "repeats needs an S-N curve. Add knee_cycles and slope to the material, "
+                "or leave repeats out to check against the fatigue limit."
+            )
+        self.task = Task(judge, material, entry.kind, built, programme, repeats)
+        self._choices = criterion, rule, options, material
+
+    def until(self, count: float) -> "Method":
+        """For the programme cut off after so many repeats in all. The last block goes on as long as it must."""
+        stages, ends = self.task.programme, self.task.repeats.cumsum()
+        last = min(int(np.searchsorted(ends, count)), len(stages) - 1)
+        cut = replace(stages[last], repeats=count - (ends[last - 1] if last else 0))
+        criterion, rule, options, material = self._choices
+        options = {key: value for key, value in options.items() if key not in _COUNTING_OPTIONS}
+        return Method(criterion, rule, options, material, [*stages[:last], cut])
+
+    def __call__(self, stress: Sequence[NDArray[Any]], rows: Ints, progress: Progress | None = None) -> Evaluation:
+        """Evaluate these rows, which rise. The arrays (nodes, frames, 6) give their frames one after the other."""
+        spread = spread_weights(self.task.programme)
+
+        def work(chunk: slice) -> Fields:
+            parts = [part[chunk if len(rows) == len(part) else rows[chunk]] for part in stress]
+            frames = kernel_input(parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1))
+            fields = accumulate(self.task, frames)
+            return fields | {"nonproportionality": nonproportionality(frames, spread) + 0 * fields["nesf"]}
+
+        largest = largest_chunk(self.task, sum(part.shape[1] for part in stress))
+        parts = map_chunks(work, len(rows), largest, progress)
+        fields = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        with np.errstate(divide="ignore", over="ignore"):
+            return Evaluation(safety_factor=1 / fields["nesf"], life_unit=self.unit, **fields)
+
+
+def _with_counting(stage: Stage, options: Mapping[str, Any], default_gate: float) -> Stage:
+    if not stage.rainflow:
+        return stage
+    gate = options.get("gate", default_gate) if stage.gate is None else stage.gate
+    return replace(stage, gate=gate, residue=stage.residue or options.get("residue", "closed"))

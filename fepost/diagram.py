@@ -1,0 +1,100 @@
+"""The generalised S-N diagram: Λ against the number of cycles, for any loading."""
+
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fepost.analysis.evaluation import Loading, as_programme
+from fepost.analysis.method import Method
+from fepost.arrays import Floats
+from fepost.errors import InputError, one_of, warn
+from fepost.files import PathLike, as_path, write_whole
+from fepost.material.material import Material
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False)
+class SNDiagram:
+    """Λ of the programme, cut off after each number of repeats. Its inverse is the load factor that lasts so long."""
+
+    cycles: Floats
+    nesf: Floats
+    unit: str
+    """What `cycles` counts: "cycles", "passes", or "cycles and passes"."""
+    block_ends: Floats
+
+    def plot(self, path: PathLike | None = None) -> "Figure":
+        """A matplotlib figure, also saved if a .png, .svg or .pdf file is named."""
+        from matplotlib.figure import Figure
+
+        figure = Figure(figsize=(6.4, 4), dpi=130, layout="constrained")
+        axes = figure.subplots()
+        axes.semilogx(self.cycles, self.nesf, label="NESF")
+        axes.axhline(1, color="crimson", linewidth=1, label="failure")
+        for number, end in enumerate(self.block_ends):
+            axes.axvline(end, color="grey", linestyle=":", label=None if number else "end of a block")
+        axes.set(xlabel=f"n ({self.unit})", ylabel="NESF after n", title="Generalised S-N diagram", ylim=(0, None))
+        axes.grid(alpha=0.3)
+        axes.legend()
+        if path is not None:
+            file, content = as_path("path", path), io.BytesIO()
+            figure.savefig(content, format=one_of("ending", file.suffix.lower(), (".png", ".svg", ".pdf"))[1:])
+            write_whole(file, content.getvalue())
+        return figure
+
+
+def sn_diagram(
+    stress: Loading,
+    material: Material,
+    criterion: str = "findley",
+    *,
+    rule: str = "miner",
+    cycles: ArrayLike | None = None,
+    **options: object,
+) -> SNDiagram:
+    """For one point, with the arguments of `evaluate`. Past the programme's end, its last block goes on.
+
+    fepost.sn_diagram([Block(high, repeats=500), Block(low, repeats=6000)], steel, rule="sequence").plot("sn.png")
+    """
+    given = as_programme(stress, material, None)
+    if len(given.stress[0]) != 1 or not all(np.isfinite(part).all() for part in given.stress):
+        raise InputError("a diagram is for one point. Give finite stresses (steps, 6), such as results.stress[row].")
+    method = Method(criterion, rule, options, material, given.programme)
+    warn(method.warnings)
+    return diagram_of([(method, given.frames(np.arange(1)))], cycles)
+
+
+def diagram_of(sites: Sequence[tuple[Method, Floats]], cycles: ArrayLike | None) -> SNDiagram:
+    """The worst of the sites, each with its frames (rows, frames, 6)."""
+    task = sites[0][0].task
+    if task.rule.uses_criterion and task.criterion.curve(task.material) is None:
+        raise InputError("a diagram needs an S-N curve. Add knee_cycles and slope to the material.")
+    ends, counts = task.repeats.cumsum(), _counts(cycles, task.repeats)
+    nesf = [
+        max(method.until(count)([frames], np.arange(len(frames))).nesf.max() for method, frames in sites)
+        for count in counts
+    ]
+    units = sorted({"passes" if stage.rainflow else "cycles" for stage in task.programme})
+    return SNDiagram(counts, np.array(nesf), " and ".join(units), ends)
+
+
+def _counts(cycles: ArrayLike | None, repeats: Floats) -> Floats:
+    if cycles is None and len(repeats) == 1:
+        return np.union1d(np.logspace(0, 9, 73), repeats)
+    if cycles is None:
+        ends = repeats.cumsum()
+        within = [end - n + np.geomspace(min(1, n), n, 25)[:-1] for end, n in zip(ends, repeats, strict=True)]
+        return np.unique(np.concatenate([*within, ends]))
+    try:
+        counts = np.atleast_1d(np.asarray(cycles, float))
+    except (TypeError, ValueError):
+        counts = np.zeros(1)
+    if counts.ndim != 1 or not (np.isfinite(counts) & (counts > 0)).all():
+        raise InputError("cycles must be a list of numbers above 0.")
+    return counts

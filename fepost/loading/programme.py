@@ -1,0 +1,169 @@
+"""From a user's blocks to the weights and counts that the kernels work with."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fepost.arrays import Floats, Ints
+from fepost.errors import InputError
+from fepost.files import as_path, decoded
+from fepost.loading.block import Block, Term, channel_terms, is_file, is_rainflow, static_terms
+from fepost.loading.frames import check_frames, frame_numbers, frame_ranges
+from fepost.loading.history import Weights
+from fepost.loading.load_table import parse_load_table
+from fepost.loading.rpc import is_rpc, read_rpc
+from fepost.loading.series import LoadSeries, series_of
+from fepost.readers.source import map_file
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """A block, resolved."""
+
+    weights: Weights
+    """Its first terms alternate, and any others are static."""
+    chosen: tuple[int, ...]
+    """The frames that are its instants, counted from 1. There are none with loads."""
+    repeats: float | None
+    """As the user gave it."""
+    rainflow: bool
+    residue: str | None
+    gate: float | None
+    times: Floats | None
+    """From 0. If there is one more than there are samples, the pass ends by returning to the first."""
+
+
+Programme = Sequence[Stage]
+
+
+def life_unit(programme: Programme) -> str:
+    return "runs" if len(programme) > 1 else "passes" if programme[0].rainflow else "cycles"
+
+
+def load_series(block: Block) -> LoadSeries | None:
+    if not is_file(block.loads):
+        return None if block.loads is None else series_of(block.loads)
+    path = as_path("loads", block.loads)
+    content = map_file(path)
+    if is_rpc(content):
+        return read_rpc(path, content)
+    text = "\0" if content[:2] in (b"PK", b"\xd0\xcf") else decoded(content[:], path)
+    if "\0" in text:
+        raise InputError(f"{path} is neither text nor an RPC III file. Save the loads as CSV.")
+    return parse_load_table(path, text)
+
+
+def last_frame_needed(blocks: Sequence[Block]) -> int | None:
+    """None if some block takes all the frames that there are."""
+    if any(block.frames is None and block.channels is None for block in blocks):
+        return None
+    terms = [term for block in blocks for term in (*static_terms(block), *(t for _, t in channel_terms(block)))]
+    own = [term.frame or 0 for term in terms if not term.results]
+    return max(own + [max(frame_numbers(block.frames)) for block in blocks if block.frames])
+
+
+def resolve(
+    block: Block,
+    series: LoadSeries | None,
+    available: range,
+    elsewhere: Callable[[Term], int],
+    frame_times: Floats | None = None,
+) -> Stage:
+    """`available` are the places of the block's own frames among all; `elsewhere` gives that of any other term."""
+    static = static_terms(block)
+    own_static = [term.frame for term in static if term.frame and not term.results]
+    chosen = frame_numbers(block.frames or [f for f in range(1, len(available) + 1) if f not in own_static] or 1)
+    frames, factors = _superposed(block, series, chosen) if series else _instants(block, chosen)
+    check_frames([frames.max(), *own_static], len(available))
+    if block.with_zero:
+        frames, factors = np.vstack([frames[:1], frames]), np.vstack([0 * factors[:1], factors])
+    if len(frames) < 2:
+        raise InputError(f"{series.source if series else 'loads'} has one sample, which is not a history. Add more.")
+    places = [elsewhere(term) if term.results or not term.frame else available[term.frame - 1] for term in static]
+    with np.errstate(over="ignore"):
+        weights = Weights(
+            np.hstack([frames - 1 + available.start, np.tile(np.array(places, np.int64), (len(frames), 1))]),
+            np.hstack([block.scale * factors, np.tile([term.scale for term in static], (len(frames), 1))]),
+        )
+    if not np.abs(weights.factors).max() < 1e100:
+        raise InputError("the loads times their scales are beyond any stress. Check both.")
+    if series:
+        measured = _series_times(series)
+    else:
+        measured = None if frame_times is None or block.ratio is not None else frame_times[np.array(chosen) - 1]
+    if block.with_zero and measured is not None:
+        measured = None if series else np.concatenate([[0.0], measured])
+    times = _times(block, len(frames), measured)
+    return Stage(weights, () if series else chosen, block.repeats, is_rainflow(block), block.residue, block.gate, times)
+
+
+def on_used_frames(programme: Programme) -> tuple[Ints, list[Stage]]:
+    """The frames that the programme uses, and the programme as it reads on those alone."""
+    used = np.unique(np.concatenate([np.unique(stage.weights.frames) for stage in programme]))
+    return used, [
+        replace(stage, weights=stage.weights._replace(frames=np.searchsorted(used, stage.weights.frames)))
+        for stage in programme
+    ]
+
+
+def _instants(block: Block, chosen: tuple[int, ...]) -> tuple[Ints, Floats]:
+    """Frames counted from 1 and their factors, both (samples, 1)."""
+    if block.ratio is not None:
+        if len(chosen) > 1:
+            raise InputError(
+                f"a ratio makes a cycle from one frame, but frames {frame_ranges(chosen)} are chosen. "
+                f"Name the peak, for example with --frames {chosen[-1]} (in a job: frames = [{chosen[-1]}])."
+            )
+        return np.array([chosen, chosen]), np.array([[1.0], [block.ratio]])
+    # With times, a constant stress has a meaning: it creeps.
+    if len(set(chosen)) == 1 and not block.with_zero and block.duration is None and block.times is None:
+        raise InputError(
+            "one frame is not a cycle. Add --ratio -1 if the load is fully reversed (any other R will do), or "
+            "--with-zero if it is applied and released. In a job's [[block]]: ratio = -1 or with_zero = true."
+        )
+    frames = np.array(chosen * (2 if len(chosen) == 1 and not block.with_zero else 1))
+    return frames[:, np.newaxis], np.ones((len(frames), 1))
+
+
+def _superposed(block: Block, series: LoadSeries, chosen: tuple[int, ...]) -> tuple[Ints, Floats]:
+    """Frames counted from 1 and their factors, both (samples, channels)."""
+    terms = [(series.column(key), term) for key, term in channel_terms(block)]
+    if not terms:
+        columns = [k for k in range(len(series.names)) if k != series.time_column() and k not in series.faults]
+        # Names and files say nothing of the order of the frames, and an unnamed first column may be the time.
+        in_order = len(columns) == 1 or not (is_file(block.loads) or any(series.names))
+        if len(columns) != len(chosen) or not in_order:
+            titles = series.titles()
+            example = titles[columns[-1] if columns else 0]
+            raise InputError(
+                f"{series.source} has {len(titles)} columns ({', '.join(titles[:12])}) for {len(chosen)} frames. "
+                f'Give each column that is used its frame, as in channels = {{ "{example}" = 1 }}.'
+            )
+        terms = [(column, Term(frame)) for column, frame in zip(columns, chosen, strict=True)]
+    with np.errstate(over="ignore"):
+        factors = np.column_stack([series.values[:, column] * term.scale for column, term in terms])
+    return np.tile(np.array([term.frame for _, term in terms], np.int64), (len(factors), 1)), factors
+
+
+def _series_times(series: LoadSeries) -> Floats | None:
+    if series.time_step is not None:
+        return np.arange(len(series.values) + 1, dtype=float) * series.time_step
+    column = series.time_column()
+    return None if column is None else series.values[:, column]
+
+
+def _times(block: Block, samples: int, measured: Floats | None) -> Floats | None:
+    """The block's own, or else the measured ones if they rise."""
+    if block.duration is not None:
+        return np.linspace(0, block.duration, samples + 1)
+    if block.times is None:
+        usable = measured is not None and len(measured) >= samples and (np.diff(measured) > 0).all()
+        return measured - measured[0] if measured is not None and usable else None
+    try:
+        times = np.asarray(block.times, float)
+    except (TypeError, ValueError):
+        times = np.empty(0)
+    if times.shape != (samples,) or not np.isfinite(times).all() or np.diff(times).min() < 0 or not np.ptp(times):
+        raise InputError(f"times must be {samples} numbers, one for each sample, that rise. Two equal ones are a jump.")
+    return np.asarray(times - times[0])

@@ -1,0 +1,59 @@
+"""Fatigue strengths guessed from the ultimate strength."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from fepost.errors import InputError, positive, unknown
+
+
+class Group(NamedTuple):
+    """The FKM guideline's factors (2012), as pyLife 2.3 lists them."""
+
+    tension: float
+    """σ₋₁/σᵤ"""
+    torsion: float
+    """τ₋₁/σ₋₁"""
+    sensitivity_per_gpa: float
+    sensitivity: float
+    """The mean stress sensitivity is M = sensitivity_per_gpa·σᵤ + sensitivity, and σ₀ = σ₋₁/(1 + M)."""
+    strongest: float
+    """Our own bound on σᵤ, in MPa. Beyond it the fatigue limit stops following, or there is no such material."""
+
+
+GROUPS = {
+    "steel": Group(0.45, 3**-0.5, 0.35, -0.10, 1400),
+    "stainless-steel": Group(0.40, 3**-0.5, 0.35, -0.10, 1400),
+    "cast-steel": Group(0.34, 3**-0.5, 0.35, 0.05, 1400),
+    "nodular-iron": Group(0.34, 0.65, 0.35, 0.08, 1000),
+    "aluminium": Group(0.30, 3**-0.5, 1.0, -0.04, 700),
+    "cast-aluminium": Group(0.30, 0.75, 1.0, 0.20, 500),
+}
+
+_WEAKEST, _KNEE, _SHORT_LIFE = 50, 1e6, 1e3
+
+
+def estimated_keys(ultimate_strength: object, kind: object, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys of a Material. The line runs from 0.9·σᵤ at 1000 cycles to the limit at the knee."""
+    if not isinstance(kind, str) or kind.lower().replace("aluminum", "aluminium") not in GROUPS:
+        raise unknown("kind of material", kind, GROUPS)
+    group = GROUPS[kind.lower().replace("aluminum", "aluminium")]
+    ultimate = positive("ultimate_strength", ultimate_strength)
+    if not _WEAKEST <= ultimate <= group.strongest:
+        raise InputError(
+            f"an estimate for {kind} needs ultimate_strength in MPa, from {_WEAKEST} to {group.strongest}, "
+            f"not {ultimate:g}. For results in another unit, set stress_scale."
+        )
+    limit = positive("fatigue_limit", given.get("fatigue_limit", group.tension * ultimate))
+    sensitivity = max(0.0, group.sensitivity_per_gpa * ultimate / 1000 + group.sensitivity)
+    return {
+        "source": f"estimated for {kind} from its ultimate strength, with the factors of the FKM guideline",
+        "ultimate_strength": ultimate,
+        "fatigue_limit": limit,
+        "torsion_limit": group.torsion * limit,
+        "pulsating_limit": limit / (1 + sensitivity),
+        "knee_cycles": _KNEE,
+        "slope": math.log(_KNEE / _SHORT_LIFE) / math.log(0.9 / group.tension),
+        **given,
+        "estimated": True,
+    }

@@ -1,0 +1,42 @@
+"""The loading in words, so that a reader sees what was taken."""
+
+from pathlib import Path
+
+from fepost.analysis.findings import Findings
+from fepost.loading.block import Block, Term, channel_terms, is_file, static_terms
+from fepost.loading.frames import frame_ranges
+from fepost.loading.programme import Stage
+
+
+def loading_lines(findings: Findings) -> list[str]:
+    pairs = list(zip(findings.job.blocks, findings.programme, strict=True))
+    limit = "each material's fatigue limit" if findings.job.regions else "the fatigue limit"
+    lines = []
+    for number, (block, stage) in enumerate(pairs, 1):
+        label = f"Block {number}:" if len(pairs) > 1 else "History:" if stage.rainflow else "Cycle: "
+        applied = f"against {limit}" if block.repeats is None else f"applied {block.repeats:g} times"
+        lines.append(f"{label} {', '.join(_described(block, stage))}, {applied.replace(' 1 times', ' once')}")
+    return lines
+
+
+def _described(block: Block, stage: Stage) -> list[str]:
+    if stage.chosen:
+        text = f"frame{'s' * (len(stage.chosen) > 1)} {frame_ranges(stage.chosen)}"
+    else:
+        name = Path(str(block.loads)).name if is_file(block.loads) else "loads"
+        channels = ", ".join(f"{column} x {_term(term)}" for column, term in channel_terms(block))
+        text = f"{len(stage.weights.frames) - block.with_zero} samples of {name}" + f" ({channels})" * bool(channels)
+    text += f" times {block.scale:g}" * (block.scale != 1)
+    text += " and the unloaded state" * block.with_zero
+    parts = [text if block.ratio is None else f"{text} as the peak, at R = {block.ratio:g}"]
+    parts += [f"plus static {_term(term)}" for term in static_terms(block)]
+    if stage.rainflow or not stage.chosen:
+        parts.append("rainflow" if stage.rainflow else "as one cycle")
+    return parts + [f"{key} = {getattr(block, key)}" for key in ("gate", "residue") if getattr(block, key) is not None]
+
+
+def _term(term: Term) -> str:
+    if term.stress is not None:
+        return "stress"
+    of = f" of {term.results.name}" if term.results else ""
+    return f"frame {term.frame or 1}{of}" + f" x {term.scale:g}" * (term.scale != 1)

@@ -1,0 +1,112 @@
+"""Instant or dynamic strength, creep and fatigue together. Mikhailov and Namestnikova, eqs. 141 to 149.
+
+Λ = sup over time of (ΛD^q + ΛT^q + ΛN^q)^(1/q), where ΛN follows Miner's rule. `instants` gives the other two.
+"""
+
+import math
+
+from fepost.arrays import Floats
+from fepost.errors import InputError, one_of, positive
+from fepost.jit.kernel import inlined, kernel
+from fepost.material.material import Material
+from fepost.rules.instants import BLOCK, CREEP, CREEP_PER_PASS, INSTANT, Creep, Instants
+from fepost.rules.lives import Lives
+from fepost.rules.miner import miner_nesf, miner_sum
+from fepost.rules.root import advanced, search_from
+from fepost.rules.setting import Setting
+from fepost.rules.spectrum import Rule, Spectrum
+
+TERMS = ("instant", "dynamic", "creep", "fatigue")
+
+
+def default_terms(material: Material) -> list[str]:
+    return ["dynamic" if material.incubation_time else "instant", *["creep"] * bool(material.creep_time), "fatigue"]
+
+
+def complex_rule(setting: Setting) -> Rule:
+    given = setting.options.get("terms", default_terms(setting.material))
+    terms = {one_of("term", term, TERMS) for term in (given if isinstance(given, list | tuple) else [given])}
+    if not terms or {"instant", "dynamic"} <= terms:
+        raise InputError('terms must name at least one of creep, fatigue, and either "instant" or "dynamic".')
+    q = positive("q", setting.options["q"], allow_infinite=True)
+    if "fatigue" in terms:
+        setting.curve()
+    for number, stage in enumerate(setting.programme, 1):
+        if stage.times is None and terms & {"dynamic", "creep"}:
+            raise InputError(
+                f"the rule complex needs times, and block {number} has none that rise. "
+                "Give it the duration of one pass, or times with one value for each sample."
+            )
+    creep = Creep(*map(setting.needed, ("creep_strength", "creep_time", "creep_slope"))) if "creep" in terms else None
+    ultimate = setting.needed("ultimate_strength") if terms & {"instant", "dynamic"} else math.inf
+    incubation = setting.needed("incubation_time") if "dynamic" in terms else 0.0
+    return Rule(
+        numbers=(q, creep.slope if creep else 1.0),
+        tables=Instants(setting.programme, setting.repeats, ultimate, incubation, creep),
+        uses_criterion="fatigue" in terms,
+        uses_cycles="fatigue" in terms,
+    )
+
+
+@inlined
+def _norm(q: float, a: float, b: float, c: float) -> float:
+    top = max(a, b, c)
+    if q == math.inf or not 0 < top < math.inf:
+        return top
+    return top * math.pow((a / top) ** q + (b / top) ** q + (c / top) ** q, 1 / q)
+
+
+@inlined
+def _part(q: float, term: float, nesf: float) -> float:
+    """A term's share of Λ."""
+    return 1.0 if term >= nesf else (term / nesf) ** q
+
+
+@kernel
+def _worst_instant(
+    q: float, slope: float, instants: Floats, lives: Lives, spectrum: Spectrum, log_factor: float
+) -> tuple[float, int, float, float, float]:
+    """Λ, its block and its three terms. Creep and fatigue only grow, so each block is worst in its last pass."""
+    best, row, crept = (0.0, 0, 0.0, 0.0, 0.0), 0, 0.0
+    for block in range(len(spectrum.repeats)):
+        fatigue = math.exp(miner_nesf(lives, spectrum, block + 1, log_factor)) if spectrum.starts[block + 1] else 0.0
+        passes, per_pass = spectrum.repeats[block] * math.exp(log_factor), instants[row, CREEP_PER_PASS]
+        spectrum.work[block, 0] = passes * per_pass
+        at_end, can_gain = (crept + passes * per_pass) ** (1 / slope), True
+        while row < len(instants) and instants[row, BLOCK] == block:
+            instant = instants[row, INSTANT]
+            can_gain = can_gain and _norm(q, instant, at_end, fatigue) > best[0] * (1 + 1e-7)
+            if can_gain:
+                creep = (crept + max(passes - 1, 0.0) * per_pass + min(passes, 1.0) * instants[row, CREEP]) ** (
+                    1 / slope
+                )
+                nesf = _norm(q, instant, creep, fatigue)
+                best = (nesf, block, instant, creep, fatigue) if nesf > best[0] else best
+            row += 1
+        crept += passes * per_pass
+    return best
+
+
+@kernel
+def complex_sum(numbers: Floats, instants: Floats, lives: Lives, spectrum: Spectrum) -> tuple[float, float]:
+    q, slope = numbers[0], numbers[1]
+    log_nesf = math.log(_worst_instant(q, slope, instants, lives, spectrum, 0.0)[0])
+    root = advanced(search_from(0.0, 1 / lives.steepest), log_nesf)
+    while not root.found:
+        root = advanced(root, math.log(_worst_instant(q, slope, instants, lives, spectrum, root.at)[0]))
+
+    # Each term's part of Λ goes to the blocks that caused it.
+    log_factor = root.at if math.isfinite(root.at) else 0.0
+    nesf, last, instant, creep, fatigue = _worst_instant(q, slope, instants, lives, spectrum, log_factor)
+    damage = math.exp(miner_sum(lives, spectrum, last + 1, -math.log(fatigue))) if fatigue > 0 else 0.0
+    crept = 0.0
+    for block in range(last + 1):
+        crept += spectrum.work[block, 0]
+    for block in range(len(spectrum.repeats)):
+        share = _part(q, instant, nesf) if block == last else 0.0
+        if block <= last and 0 < damage < math.inf:
+            share += _part(q, fatigue, nesf) * spectrum.shares[block] / damage
+        if block <= last and crept > 0:
+            share += _part(q, creep, nesf) * spectrum.work[block, 0] / crept
+        spectrum.shares[block] = share
+    return log_nesf, -root.at

@@ -1,0 +1,200 @@
+"""The principle of critical energy: the participations P of the normal and the shear blocks on a plane stay below C.
+
+    P = Σ (n/N)^((α+1)/m)        C = 1 − δ·|σm/σᵤ|^(α+1) − (τm/τᵤ)^(α₁+1) − D_T − (σres/σᵤ)² − (τres/τᵤ)²
+
+Jinescu, Fatigue life prediction for simultaneous cyclic loading with blocks of normal stresses and shear stresses
+(2016), eqs. 18 to 30, with 34 and 35 past the knee. The rule has its own law for a cycle, and needs no criterion.
+"""
+
+import math
+
+import numpy as np
+
+from fepost.arrays import Floats
+from fepost.criteria.criterion import PlaneCriterion
+from fepost.errors import InputError, number, one_of, positive
+from fepost.jit.kernel import inlined, kernel
+from fepost.material.material import sn_curve, strength_at, torsion_curve
+from fepost.rules.root import TOLERANCE, advanced, search_from
+from fepost.rules.setting import Setting
+from fepost.rules.spectrum import EXTRA, SHEAR_MEAN, Rule, Spectrum
+
+OPTIONS = (
+    *("alpha", "shear_alpha", "shear_ultimate_strength", "plane", "loading"),
+    *("yield_cycles", "yield_slope", "shear_yield_strength", "shear_yield_cycles", "shear_yield_slope"),
+    *("deterioration", "crack_length", "critical_crack_length", "residual_stress", "residual_shear_stress"),
+)
+
+_NORMAL, _SHEAR = 0, 1
+"""The rows of the table."""
+_POWER, _ULTIMATE, _LIMIT, _KNEE, _SLOPE, _SLOPE_AFTER, _YIELD, _YIELD_CYCLES, _YIELD_SLOPE = range(9)
+"""Its columns."""
+_ROOM, _SUCCESSIVE, _NEGLIGIBLE = range(3)
+"""The numbers: C without the means, how the means combine, and the share of the greatest stress that counts as none."""
+
+_SAME = 1e-6
+
+
+def critical_energy_rule(setting: Setting) -> Rule:
+    if not isinstance(setting.criterion, PlaneCriterion):
+        raise InputError("critical-energy judges the stresses on a plane by its own law. Leave the criterion out.")
+    if any(stage.rainflow for stage in setting.programme):
+        raise InputError(
+            "critical-energy does not go with rainflow counting: its sum is not additive in cycles, so it would "
+            "depend on how they are grouped. Use another rule, or blocks of constant amplitude."
+        )
+    table = np.array([_law(setting, ""), _law(setting, "shear_")])
+    options = setting.options
+    room = 1 - _deterioration(setting, table[_NORMAL, _POWER])
+    for key, ultimate in zip(("residual_stress", "residual_shear_stress"), table[:, _ULTIMATE], strict=True):
+        room -= min(abs(number(key, options.get(key, 0)) / ultimate), 1) ** 2
+    if room <= 0:
+        raise InputError("the deterioration and the residual stresses alone break the part. Check their values.")
+    successive = one_of("loading", options["loading"], ("simultaneous", "successive")) == "successive"
+    plane = _plane(options["plane"]) if "plane" in options else None
+    return Rule(
+        numbers=(room, successive, 1e-3 if plane else 0.0),
+        table=table,
+        extra=SHEAR_MEAN,
+        plane=plane,
+        reports=("participation", "critical_participation"),
+        uses_criterion=False,
+    )
+
+
+def _law(setting: Setting, shear: str) -> list[float]:
+    """A row of the table. `shear` is the prefix of that stress's options."""
+    material, options = setting.material, setting.options
+    setting.curve(), setting.needed("torsion_limit" if shear else "fatigue_limit")
+    curve = (torsion_curve if shear else sn_curve)(material)
+    if curve is None or len(curve.cycles) > 1:
+        raise InputError("critical-energy needs S-N curves with one slope above the knee. Give slope, not a table.")
+    strength = strength_at(material, math.log(curve.knee_cycles))
+    alpha = options.get(f"{shear}alpha", setting.stated("alpha", "1/k for stress ~ strain^k"))
+    if shear:
+        key = "shear_ultimate_strength"
+        ultimate, limit = positive(key, setting.stated(key, "the ultimate strength in shear")), strength.torsion
+    else:
+        ultimate, limit = setting.needed("ultimate_strength"), strength.tension
+    domain_one = [math.inf, 1.0, 1.0]
+    keys = [f"{shear}yield_{key}" for key in ("strength", "cycles", "slope")]
+    if any(key in options for key in keys):
+        given = [
+            setting.stated(key, "for domain I") if shear or key != keys[0] else setting.needed(key) for key in keys
+        ]
+        domain_one = [positive(key, value) for key, value in zip(keys, given, strict=True)]
+    return [positive(f"{shear}alpha", alpha) + 1, ultimate, float(limit), curve.knee_cycles, *curve.slopes, *domain_one]
+
+
+def _deterioration(setting: Setting, power: float) -> float:
+    """D_T, with (a/a_cr)^((α+1)/2) for a crack."""
+    stated = number("deterioration", setting.options.get("deterioration", 0))
+    if stated < 0:
+        raise InputError(f"deterioration must be from 0 to under 1, not {stated:g}.")
+    keys = ("crack_length", "critical_crack_length")
+    if not any(key in setting.options for key in keys):
+        return stated
+    length, critical = (positive(key, setting.stated(key, "for a crack")) for key in keys)
+    return stated + math.pow(min(length / critical, 1), power / 2)
+
+
+def _plane(normal: object) -> tuple[float, float, float]:
+    parts = [number("plane", part) for part in normal] if np.iterable(normal) else []
+    if len(parts) != 3 or not any(parts):
+        raise InputError("plane must be the three components of a normal, as in plane = [1, 0, 0].")
+    x, y, z = (part / math.hypot(*parts) for part in parts)
+    return x, y, z
+
+
+@inlined
+def _stress(spectrum: Spectrum, block: int, kind: int) -> tuple[float, float]:
+    """The amplitude and the mean. Each block is one row."""
+    row = spectrum.cycles[block]
+    return (row[1], row[2]) if kind == _NORMAL else (row[0], row[EXTRA])
+
+
+@inlined
+def _participation(law: Floats, amplitude: float, mean: float, cycles: float) -> float:
+    power, limit, knee = law[_POWER], law[_LIMIT], law[_KNEE]
+    if cycles > knee:  # eq. 34
+        return math.pow(amplitude / limit * (cycles / knee) ** (1 / law[_SLOPE_AFTER]), power)
+    mean = max(mean, 0.0)  # eq. 22 has no meaning in compression, which is left to C
+    peak = amplitude + mean
+    if peak >= law[_YIELD]:
+        return math.pow(peak / law[_YIELD] * (cycles / law[_YIELD_CYCLES]) ** (1 / law[_YIELD_SLOPE]), power)
+    scale = max(limit, mean)
+    level = peak / (scale * ((limit / scale) ** power + (mean / scale) ** power) ** (1 / power))
+    slope = law[_SLOPE] if level > 1 else law[_SLOPE_AFTER]
+    return math.pow(level * (cycles / knee) ** (1 / slope), power) if slope < math.inf else 0.0
+
+
+@kernel
+def _sums(
+    numbers: Floats, table: Floats, spectrum: Spectrum, log_load: float, log_factor: float
+) -> tuple[float, float]:
+    """P, and the terms of the means. Equal neighbours are merged first, since P is not additive in cycles."""
+    blocks, load, greatest = len(spectrum.repeats), math.exp(log_load), 0.0
+    for block in range(blocks):
+        spectrum.shares[block] = 0.0
+        for kind in (_NORMAL, _SHEAR):
+            amplitude, mean = _stress(spectrum, block, kind)
+            greatest = max(greatest, amplitude + abs(mean))
+    total, means, none = 0.0, -math.inf if numbers[_SUCCESSIVE] else 0.0, numbers[_NEGLIGIBLE] * greatest
+    for kind in (_NORMAL, _SHEAR):
+        first, last_mean = 0, 0.0
+        while first < blocks:
+            (amplitude, mean), end, repeats = _stress(spectrum, first, kind), first, 0.0
+            while end < blocks:
+                other = _stress(spectrum, end, kind)
+                if abs(other[0] - amplitude) + abs(other[1] - mean) <= _SAME * greatest:
+                    repeats += spectrum.repeats[end]
+                elif other[0] + abs(other[1]) > none:
+                    break
+                end += 1
+            if amplitude + abs(mean) > none:
+                last_mean = mean
+            if amplitude > max(none, _SAME * greatest):
+                term = _participation(table[kind], load * amplitude, load * mean, repeats * math.exp(log_factor))
+                total += term
+                for block in range(first, end):
+                    has_it = _stress(spectrum, block, kind)[0] > none
+                    spectrum.shares[block] += term * spectrum.repeats[block] / repeats if has_it else 0.0
+            first = end
+        term = math.copysign(abs(load * last_mean / table[kind, _ULTIMATE]) ** table[kind, _POWER], last_mean)
+        means = max(means, term) if numbers[_SUCCESSIVE] else means + term
+    return total, means
+
+
+@inlined
+def _excess(numbers: Floats, table: Floats, spectrum: Spectrum, log_load: float, log_factor: float) -> float:
+    total, means = _sums(numbers, table, spectrum, log_load, log_factor)
+    return math.log((total + means) / numbers[_ROOM]) if total + means > 0 else -math.inf
+
+
+@kernel
+def _breaking_load(numbers: Floats, table: Floats, spectrum: Spectrum, start: float) -> float:
+    root = search_from(start, table[_NORMAL, _POWER])
+    while not root.found:
+        root = advanced(root, _excess(numbers, table, spectrum, root.at, 0.0))
+    return root.at
+
+
+@kernel
+def critical_energy(numbers: Floats, table: Floats, spectrum: Spectrum) -> tuple[float, float]:
+    load = _breaking_load(numbers, table, spectrum, 0.0)
+    # P may drop where a block enters another domain, so a lower load may fail just short of that.
+    for block in range(len(spectrum.repeats)):
+        for kind in (_NORMAL, _SHEAR):
+            (amplitude, mean), law = _stress(spectrum, block, kind), table[kind]
+            peak = amplitude + max(mean, 0.0)
+            at_limit = law[_LIMIT] / peak / (1 - (max(mean, 0.0) / peak) ** law[_POWER]) ** (1 / law[_POWER])
+            for edge in (at_limit, law[_YIELD] / peak):
+                below = math.log(edge) - TOLERANCE
+                if below < load and _excess(numbers, table, spectrum, below, 0.0) >= 0:
+                    load = _breaking_load(numbers, table, spectrum, below)
+    root = search_from(0.0, table[_NORMAL, _POWER] / table[_NORMAL, _SLOPE])
+    while not root.found:
+        root = advanced(root, _excess(numbers, table, spectrum, 0.0, root.at))
+    total, means = _sums(numbers, table, spectrum, 0.0, 0.0)
+    spectrum.work[0, 0], spectrum.work[0, 1] = total, numbers[_ROOM] - means
+    return -load, -root.at

@@ -1,0 +1,127 @@
+"""A criterion and a material as kernels see them: Λ of a cycle at any life, and its life at any load.
+
+Loads, lives and Λ are all natural logarithms here, so that no unit of stress overflows.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fepost.arrays import Floats
+from fepost.criteria.criterion import Criterion
+from fepost.criteria.planes.objective import Objective, nesf_of
+from fepost.jit.kernel import inlined
+from fepost.material.curve import SNCurve
+from fepost.material.material import Material, sn_curve, torsion_curve
+from fepost.rules.spectrum import LEVEL
+
+_LOG_CYCLES, _LOG_LEVEL = 3, 4
+_STEP, _REACH = 0.002, 12.0
+"""Of the table, in the logarithm of the level. Between rows, Λ is then right to 1e-7."""
+
+_ANY_CYCLE_AT_THE_LIMIT_BREAKS = SNCurve((1e-30,), (1.0, math.inf))
+
+
+class Lives(NamedTuple):
+    form: int
+    scales: bool
+    """Whether Λ is a cycle's level over the curve's. The rows are then only the curve's corners."""
+    at_knee: tuple[float, float, float]
+    rows: Floats
+    """(lives, 5): the three weights, the life and the curve's level there."""
+    corners: Floats
+    """The numbers of cycles at which a slope changes."""
+    steepest: float
+    """The greatest finite slope."""
+
+
+def lives_of(criterion: Criterion, material: Material) -> Lives:
+    """Without an S-N curve, a programme is as severe as its worst cycle."""
+    own = criterion.curve(material)
+    curve = own or _ANY_CYCLE_AT_THE_LIMIT_BREAKS
+    scales = own is None or criterion.scales_with_life(material)
+    curves = [curve] if scales else [c for c in (sn_curve(material), torsion_curve(material)) if c]
+    corners = np.unique(np.concatenate([c.cycles for c in curves]))
+    slopes = [slope for c in curves for slope in c.slopes if math.isfinite(slope)]
+    ends, reach = np.log(corners), max(_REACH * min(slopes), 60)
+    ends = np.concatenate([[ends[0] - reach], ends, [ends[-1] + reach]])
+    rise = np.max([-np.diff(c.log_level(ends)) for c in curves], axis=0)
+    steps = np.ones(len(rise), int) if scales else np.maximum(np.ceil(rise / _STEP), 1).astype(int)
+    pieces = [np.linspace(a, b, n, endpoint=False) for a, b, n in zip(ends, ends[1:], steps, strict=False)]
+    log_cycles = np.concatenate([*pieces, ends[-1:]])
+    weights = criterion.weights_at(criterion.strength(material, log_cycles), len(log_cycles))
+    a, b, c = criterion.weights_at(criterion.strength(material, math.log(curve.knee_cycles)), 1)[0]
+    rows = np.column_stack([weights, log_cycles, curve.log_level(log_cycles)])
+    return Lives(criterion.form, scales, (a, b, c), rows, corners, float(max(slopes)))
+
+
+@inlined
+def level_of(lives: Lives, cycles: Floats, row: int) -> float:
+    """log Λ at the knee."""
+    a, b, c = lives.at_knee
+    return math.log(nesf_of(Objective(lives.form, a, b, c), cycles[row, 0], cycles[row, 1], cycles[row, 2]))
+
+
+@inlined
+def _nesf_in_row(lives: Lives, at: int, cycles: Floats, row: int) -> float:
+    objective = Objective(lives.form, lives.rows[at, 0], lives.rows[at, 1], lives.rows[at, 2])
+    return nesf_of(objective, cycles[row, 0], cycles[row, 1], cycles[row, 2])
+
+
+@inlined
+def _between(lives: Lives, column: int, at: int, share: float) -> float:
+    return lives.rows[at, column] + share * (lives.rows[at + 1, column] - lives.rows[at, column])  # type: ignore[no-any-return]
+
+
+@inlined
+def _place_of_life(lives: Lives, log_cycles: float) -> tuple[int, float]:
+    """The row before it, and how far it lies towards the next."""
+    low, high = 0, len(lives.rows) - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if lives.rows[middle, _LOG_CYCLES] < log_cycles else (low, middle)
+    start = lives.rows[low, _LOG_CYCLES]
+    return low, (log_cycles - start) / (lives.rows[high, _LOG_CYCLES] - start)
+
+
+@inlined
+def curve_level(lives: Lives, log_cycles: float) -> float:
+    at, share = _place_of_life(lives, log_cycles)
+    return _between(lives, _LOG_LEVEL, at, share)
+
+
+@inlined
+def nesf_at(lives: Lives, cycles: Floats, row: int, log_cycles: float) -> float:
+    """log Λ of the cycle, applied so many times."""
+    if lives.scales:
+        return cycles[row, LEVEL] - curve_level(lives, log_cycles)  # type: ignore[no-any-return]
+    at, share = _place_of_life(lives, log_cycles)
+    before, after = _nesf_in_row(lives, at, cycles, row), _nesf_in_row(lives, at + 1, cycles, row)
+    if min(before, after) == 0:
+        return math.log(before if share < 0.5 else after)
+    return math.log(before) + share * math.log(after / before)
+
+
+@inlined
+def life_at(lives: Lives, cycles: Floats, row: int, log_load: float) -> tuple[float, float]:
+    """The life of the cycle times the load, and the level of the fully reversed cycle that has that life."""
+    low, high = 0, len(lives.rows) - 1
+    if lives.scales:
+        level = cycles[row, LEVEL] + log_load
+        while low + 1 < high and lives.rows[low + 1, _LOG_LEVEL] > level:
+            low += 1
+        # Along a true limit the level does not fall, and the division gives an infinite life.
+        share = (lives.rows[low, _LOG_LEVEL] - level) / (lives.rows[low, _LOG_LEVEL] - lives.rows[low + 1, _LOG_LEVEL])
+        return _between(lives, _LOG_CYCLES, low, share), level
+    load = math.exp(log_load)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if load * _nesf_in_row(lives, middle, cycles, row) < 1 else (low, middle)
+    before, after = load * _nesf_in_row(lives, low, cycles, row), load * _nesf_in_row(lives, high, cycles, row)
+    if before >= 1:  # the static terms alone are enough
+        return -math.inf, math.inf
+    if after < 1:
+        return math.inf, math.log(after) if lives.rows[low, _LOG_LEVEL] == lives.rows[high, _LOG_LEVEL] else -math.inf
+    share = math.log(before) / math.log(before / after) if before > 0 else 1.0
+    return _between(lives, _LOG_CYCLES, low, share), _between(lives, _LOG_LEVEL, low, share)

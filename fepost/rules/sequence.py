@@ -1,0 +1,145 @@
+"""The rule that feels the order of the blocks. Mikhailov and Namestnikova, eqs. 158 and 161.
+
+Λᵇ is the greatest, over all instants, of the sum over earlier cycles of Λc(age)ᵇ − Λc(age − 1)ᵇ, where Λc(n) is the
+criterion's value for n cycles like c. Over a block the sum telescopes. The cycles of a rainflow block are taken as
+evenly mixed, but for the worst one, which comes last.
+"""
+
+import math
+
+from fepost.errors import InputError, positive
+from fepost.jit.kernel import inlined, kernel
+from fepost.rules.lives import Lives, curve_level, nesf_at
+from fepost.rules.miner import first_guess
+from fepost.rules.root import advanced, search_from
+from fepost.rules.setting import Setting
+from fepost.rules.spectrum import COUNT, LEVEL, Rule, Spectrum
+
+_CYCLES, _WORST, _MOMENT = 0, 1, 2
+"""Columns of `work`: the cycles in one pass, the row of the worst, and the mean of Λᵇ at the knee."""
+
+_GREATEST_EXPONENT = 50
+_INSIDE = 4
+
+
+def sequence_rule(setting: Setting) -> Rule:
+    setting.curve()
+    exponent = positive("exponent", setting.options["exponent"])
+    if not 0.1 <= exponent <= _GREATEST_EXPONENT:
+        raise InputError(f"exponent must be from 0.1 to {_GREATEST_EXPONENT}, not {exponent:g}. The slope gives Miner.")
+    return Rule(numbers=(exponent,))
+
+
+@inlined
+def _power(b: float, unit: float, lives: Lives, spectrum: Spectrum, row: int, age: float) -> float:
+    """(Λc(age)/unit)ᵇ, where `unit` is a logarithm that keeps the power in range."""
+    return math.exp(b * (nesf_at(lives, spectrum.cycles, row, math.log(age)) - unit)) if age > 0 else 0.0
+
+
+@kernel
+def _mean_power(b: float, unit: float, lives: Lives, spectrum: Spectrum, block: int, age: float) -> float:
+    """`_power`, averaged over the block's cycles."""
+    if lives.scales:
+        return spectrum.work[block, _MOMENT] * math.exp(-b * curve_level(lives, math.log(age))) if age > 0 else 0.0
+    total = 0.0
+    for row in range(spectrum.starts[block], spectrum.starts[block + 1]):
+        total += spectrum.cycles[row, COUNT] * _power(b, unit, lives, spectrum, row, age)
+    return total / spectrum.work[block, _CYCLES]  # type: ignore[no-any-return]
+
+
+@inlined
+def _length(spectrum: Spectrum, block: int, factor: float) -> float:
+    return factor * spectrum.repeats[block] * spectrum.work[block, _CYCLES]  # type: ignore[no-any-return]
+
+
+@kernel
+def _finished(
+    b: float, unit: float, lives: Lives, spectrum: Spectrum, block: int, factor: float, since: float
+) -> float:
+    """What a block that ended `since` cycles ago adds."""
+    length, worst = _length(spectrum, block, factor), int(spectrum.work[block, _WORST])
+    if length == 0:
+        return 0.0
+    start, end = (
+        _power(b, unit, lives, spectrum, worst, since + length),
+        _power(b, unit, lives, spectrum, worst, since),
+    )
+    if spectrum.starts[block + 1] - spectrum.starts[block] == 1:
+        return start - end
+    last = min(1.0, factor * spectrum.repeats[block] * spectrum.cycles[worst, COUNT])
+    before = _power(b, unit, lives, spectrum, worst, since + last)
+    mixed = _mean_power(b, unit, lives, spectrum, block, since + length)
+    mixed -= _mean_power(b, unit, lives, spectrum, block, since + last)
+    return (length * mixed - last * (start - before)) / (length - last) + before - end
+
+
+@kernel
+def _sum_at(b: float, unit: float, lives: Lives, spectrum: Spectrum, block: int, factor: float, done: float) -> float:
+    """The sum when so many cycles of the block are done."""
+    for later in range(block, len(spectrum.repeats)):
+        spectrum.shares[later] = 0.0
+    if done < _length(spectrum, block, factor):
+        spectrum.shares[block] = _mean_power(b, unit, lives, spectrum, block, done)
+    else:
+        spectrum.shares[block] = _finished(b, unit, lives, spectrum, block, factor, 0.0)
+    total = spectrum.shares[block]
+    for earlier in range(block - 1, -1, -1):
+        spectrum.shares[earlier] = _finished(b, unit, lives, spectrum, earlier, factor, done)
+        total, done = total + spectrum.shares[earlier], done + _length(spectrum, earlier, factor)
+    return total  # type: ignore[no-any-return]
+
+
+@inlined
+def _greater(
+    best: tuple[float, int, float],
+    b: float,
+    unit: float,
+    lives: Lives,
+    spectrum: Spectrum,
+    block: int,
+    factor: float,
+    done: float,
+) -> tuple[float, int, float]:
+    if not 0 < done <= _length(spectrum, block, factor):
+        return best
+    total = _sum_at(b, unit, lives, spectrum, block, factor, done)
+    return (total, block, done) if total > best[0] else best
+
+
+@kernel
+def _nesf(b: float, unit: float, lives: Lives, spectrum: Spectrum, log_factor: float) -> float:
+    """On one straight line, the sum peaks at the end of a block. Otherwise it may do so at the first cycle, and where
+    an earlier change of load has reached the age of a corner of the curve."""
+    best, factor = (0.0, 0, 0.0), math.exp(log_factor)
+    for block in range(len(spectrum.repeats)):
+        length, age = _length(spectrum, block, factor), 0.0
+        best = _greater(best, b, unit, lives, spectrum, block, factor, length)
+        if block > 0:
+            best = _greater(best, b, unit, lives, spectrum, block, factor, 1.0)
+            for part in range(1, _INSIDE):
+                best = _greater(best, b, unit, lives, spectrum, block, factor, length * part / _INSIDE)
+            for earlier in range(block, -1, -1):
+                age += _length(spectrum, earlier, factor) if earlier < block else 0.0
+                for corner in lives.corners:
+                    best = _greater(best, b, unit, lives, spectrum, block, factor, corner - age)
+    if best[0] > 0:
+        _sum_at(b, unit, lives, spectrum, best[1], factor, best[2])
+    return unit + math.log(best[0]) / b
+
+
+@kernel
+def sequence(b: float, lives: Lives, spectrum: Spectrum) -> tuple[float, float]:
+    unit = -first_guess(spectrum, len(spectrum.repeats))
+    for block in range(len(spectrum.repeats)):
+        cycles, worst, moment = 0.0, spectrum.starts[block], 0.0
+        for row in range(spectrum.starts[block], spectrum.starts[block + 1]):
+            cycles += spectrum.cycles[row, COUNT]
+            worst = row if spectrum.cycles[row, LEVEL] > spectrum.cycles[worst, LEVEL] else worst
+            moment += spectrum.cycles[row, COUNT] * math.exp(b * (spectrum.cycles[row, LEVEL] - unit))
+        spectrum.work[block, _CYCLES], spectrum.work[block, _WORST] = cycles, worst
+        spectrum.work[block, _MOMENT] = moment / cycles
+    nesf = _nesf(b, unit, lives, spectrum, 0.0)
+    root = advanced(search_from(0.0, 1 / lives.steepest), nesf)
+    while not root.found:
+        root = advanced(root, _nesf(b, unit, lives, spectrum, root.at))
+    return nesf, -root.at
