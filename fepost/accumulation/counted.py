@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from fepost.accumulation.histories import CLOSED, Blocks, Histories, singles_of
 from fepost.arrays import Singles
-from fepost.jit.kernel import inlined, kernel
+from fepost.jit.kernel import inlined, internal
 from fepost.jit.lanes import WIDTH, lane_max, lane_numbers, load, maximum, spread, store, where
 from fepost.loading.rainflow import CLOSING, FIRST, SECOND, Counter, closing_share, count_cycles, counter_for
 from fepost.tensors.components import Deviator, inner
@@ -26,7 +26,7 @@ def signals_for(samples: int) -> Signals:
     return Signals(*np.zeros((2, 2 * samples + 2 * WIDTH), np.float32), counter_for(samples))  # type: ignore[call-arg]
 
 
-@kernel
+@internal
 def project(
     blocks: Blocks, histories: Histories, block: int, weights: Deviator, pressure: float, signal: Singles
 ) -> float:
@@ -57,7 +57,7 @@ def repeat_start(signal: Singles, samples: int, first: int) -> None:
         store(signal, samples + t, load(signal, t))
 
 
-@kernel
+@internal
 def count_block(blocks: Blocks, histories: Histories, block: int, highest: float, signals: Signals) -> tuple[int, int]:
     """Count signals.counted. Returns the number of cycles, and the sample at which the count starts.
 
@@ -91,7 +91,7 @@ def _highest(values: Singles, first: int, end: int, highest: Any) -> Any:
     return highest
 
 
-@kernel
+@internal
 def fill_span_maxima(signals: Signals, count: int, out: NDArray[Any]) -> None:
     """For each cycle, the highest of signals.beside from its first turning point until it closes.
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fepost.arrays import Floats, Ints, Singles
 from fepost.criteria.planes.grid import ROUND_OFF, sizes
-from fepost.jit.kernel import inlined, kernel
+from fepost.jit.kernel import inlined, internal, kernel
 from fepost.jit.lanes import WIDTH
 from fepost.loading.history import Path, Weights, fill_path, fill_states
 from fepost.loading.programme import Programme
@@ -87,7 +87,7 @@ def singles_of(blocks: Blocks, block: int) -> tuple[int, int]:
     return 6 * (blocks.starts[block] + block * WIDTH), blocks.starts[block + 1] - blocks.starts[block] + WIDTH
 
 
-@kernel
+@internal
 def _farthest(path: Path, start: int, by_normal_stress: bool) -> tuple[float, int]:
     """The greatest change of shear or normal stress on any plane from state `start`, and the state that has it."""
     states, best, far = path.states, 0.0, start
@@ -104,7 +104,7 @@ def _farthest(path: Path, start: int, by_normal_stress: bool) -> tuple[float, in
     return best, far
 
 
-@kernel
+@internal
 def _greatest_range(path: Path, by_normal_stress: bool) -> float:
     """By going to the farthest state again and again."""
     best, end = 0.0, 0
@@ -117,7 +117,7 @@ def _greatest_range(path: Path, by_normal_stress: bool) -> float:
 
 
 @kernel
-def fill_histories(frames: Floats, blocks: Blocks, with_peaks: bool, histories: Histories) -> bool:
+def fill_histories(blocks: Blocks, with_peaks: bool, histories: Histories, frames: Floats) -> bool:
     """From one node's frames (frames, 6). False if a stress is NaN."""
     greatest = 0.0
     for block in range(len(blocks.counting)):
@@ -141,7 +141,7 @@ def fill_histories(frames: Floats, blocks: Blocks, with_peaks: bool, histories: 
     return True
 
 
-@kernel
+@internal
 def _prepare_counting(blocks: Blocks, histories: Histories, block: int, greatest_range: float) -> None:
     path, count = path_of(blocks, histories, block), histories.counts[block]
     amplitude, mean, pressure, pressure_mean = sizes(path, count)

@@ -1,34 +1,36 @@
 """Plane criteria: accumulate on each plane, then take the worst plane."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from fepost.accumulation.counted import signals_for
 from fepost.accumulation.histories import CYCLE, Blocks, blocks_of, fill_histories, histories_for, path_of
+from fepost.accumulation.judging import Judging, judge, judging_for
 from fepost.accumulation.orientations import planes, slip_systems
 from fepost.accumulation.plane_spectrum import Node, fill_spectra
-from fepost.accumulation.search import DAMAGE, NESF, Judge, Plan, best_of, fill_pool, orientation, pool_for
-from fepost.accumulation.ties import worst_of_ties
+from fepost.accumulation.search import DAMAGE, NESF, Judge, Plan, best_of, fill_pool, orientation, pool_for, scores
+from fepost.accumulation.ties import shear_direction, worst_of_ties
 from fepost.accumulation.verdicts import (
     Fields,
     Task,
     Verdicts,
     fields_of,
-    for_node,
     keep_damage,
     keep_nesf,
     verdicts_for,
 )
-from fepost.arrays import Floats
+from fepost.arrays import Floats, Ints
 from fepost.criteria.criterion import PlaneCriterion, PlaneWeights
 from fepost.criteria.planes.exact import on_plane
 from fepost.criteria.planes.scratch import plane_scratch
 from fepost.criteria.planes.ties import TIE
-from fepost.jit.kernel import inlined, kernel
-from fepost.rules.lives import Lives, lives_of
-from fepost.rules.spectrum import PEAK_STRESS, Constants, spectrum_for
-from fepost.rules.table import MINER, judge
+from fepost.jit.bound import Bound, call
+from fepost.jit.kernel import kernel
+from fepost.rules.lives import lives_of
+from fepost.rules.miner import miner
+from fepost.rules.spectrum import PEAK_STRESS, Rule, Spectrum, spectrum_for
 from fepost.tensors.vectors import Vector, with_largest_positive
 
 _SHORT = 400
@@ -36,17 +38,42 @@ _SHORT = 400
 
 _SHEAR_ALONE = PlaneCriterion(weights=lambda strength: PlaneWeights(1 / strength.torsion), needs=("torsion_limit",))
 
+_AXES = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0)
+
+Orientation = tuple[Vector, Vector]
+
+
+class _Steps(NamedTuple):
+    prepare: Bound
+    search: Bound
+    pick: Bound
+    fill: Bound
+    describe: Bound
+
 
 def on_planes(task: Task, criterion: PlaneCriterion, frames: Floats) -> Fields:
     blocks, by_shear = blocks_of(task.programme, criterion.counts_normal_stress), criterion.by_greatest_shear
     by_shear &= task.rule.uses_criterion
     longest, plan = int(np.diff(blocks.starts).max()), _plan(task, blocks, by_shear)
     node = Node(blocks, histories_for(blocks), task.rule.extra, signals_for(longest), plane_scratch(longest))
-    rule, tables = task.constants(frames)
-    by = Judge(node, rule, task.lives, *(spectrum_for(task.repeats, blocks.starts[-1]) for _ in range(2)))
-    shear = lives_of(_SHEAR_ALONE, task.material) if by_shear else task.lives
+    own, twin = (spectrum_for(task.repeats, blocks.starts[-1]) for _ in range(2))
+    at, fill = np.zeros(1, np.int64), Bound(fill_spectra, node, own, twin, like=(*_AXES, False))
+
+    def judge_by(judging: Judging) -> Judge:
+        return Judge(fill, Bound(scores, judging, own, at), Bound(scores, judging, twin, at))
+
+    judging, pool = judging_for(task.rule, task.lives, frames, own), pool_for(plan)
+    by = searched = judge_by(judging)
+    pick = Bound(_highest, pool, like=(0,))
+    if by_shear:
+        searched = judge_by(judging_for(Rule(judge=miner), lives_of(_SHEAR_ALONE, task.material), frames, own))
+        ties = Bound(worst_of_ties, searched, by, Bound(shear_direction, node, like=_AXES), plan, pool, like=(0,))
+        pick = Bound(_for_both, ties, like=(0,))
+    search = Bound(fill_pool, searched, plan, pool, NESF if by_shear else DAMAGE)
+    prepare = Bound(fill_histories, blocks, task.rule.extra == PEAK_STRESS, node.histories, like=(frames[0],))
     verdicts, found = verdicts_for(len(frames), len(task.repeats)), np.full((len(frames), 5), np.nan)
-    _fill(frames, by, tables, by_shear, shear, plan, pool_for(plan), verdicts, found)
+    steps = _Steps(prepare, search, pick, fill, Bound(_describe, node, like=(_AXES[0], found[0])))
+    _fill(frames, steps, judging, own, at, verdicts, found)
     on_worst = {"plane_normal": found[:, :3], "shear_amplitude": found[:, 3], "normal_stress_max": found[:, 4]}
     return fields_of(verdicts, task) | on_worst
 
@@ -72,10 +99,16 @@ def _plan(task: Task, blocks: Blocks, keeps_ties: bool) -> Plan:
 PLAN = [128, 14, [5, 3, 2, 1, 1], 0.005]
 
 
-@inlined
-def _judge_on(by: Judge, normal: Vector, direction: Vector) -> tuple[float, float]:
-    fill_spectra(by.node, normal, direction, by.spectrum, by.twin, False)
-    return judge(by.rule, by.lives, by.spectrum)
+@kernel
+def _highest(pool: Floats, size: int) -> tuple[Orientation, Orientation]:
+    """Where Λ is, and where the damage is."""
+    return orientation(pool, best_of(pool, size, NESF)), orientation(pool, best_of(pool, size, DAMAGE))
+
+
+@kernel
+def _for_both(pick: Bound, size: int) -> tuple[Orientation, Orientation]:
+    found = call(pick, (size,))
+    return found, found
 
 
 @kernel
@@ -92,28 +125,15 @@ def _describe(node: Node, normal: Vector, found: Floats) -> None:
 
 @kernel
 def _fill(
-    frames: Floats,
-    common: Judge,
-    tables: Floats,
-    by_greatest_shear: bool,
-    shear_lives: Lives,
-    plan: Plan,
-    pool: Floats,
-    verdicts: Verdicts,
-    found: Floats,
+    frames: Floats, steps: _Steps, judging: Judging, spectrum: Spectrum, at: Ints, verdicts: Verdicts, found: Floats
 ) -> None:
-    node, rule, lives, spectrum, twin = common
-    for at in range(len(frames)):
-        if not fill_histories(frames[at], node.blocks, node.extra == PEAK_STRESS, node.histories):
+    for node in range(len(frames)):
+        at[0] = node
+        if not call(steps.prepare, (frames[node],)):
             continue
-        by = Judge(node, for_node(rule, tables, at), lives, spectrum, twin)
-        if by_greatest_shear:
-            shear = Judge(node, Constants(MINER, rule.numbers, rule.table), shear_lives, spectrum, twin)
-            worst = most_damaged = worst_of_ties(shear, by, plan, pool, fill_pool(shear, plan, pool, NESF))
-        else:
-            size = fill_pool(by, plan, pool, DAMAGE)
-            worst = orientation(pool, best_of(pool, size, NESF))
-            most_damaged = orientation(pool, best_of(pool, size, DAMAGE))
-        keep_damage(verdicts, at, _judge_on(by, most_damaged[0], most_damaged[1])[1], spectrum)
-        keep_nesf(verdicts, at, _judge_on(by, worst[0], worst[1])[0], spectrum)
-        _describe(node, worst[0], found[at])
+        worst, most_damaged = call(steps.pick, (call(steps.search, ()),))
+        call(steps.fill, (most_damaged[0], most_damaged[1], False))
+        keep_damage(verdicts, node, judge(judging, spectrum, node)[1], spectrum)
+        call(steps.fill, (worst[0], worst[1], False))
+        keep_nesf(verdicts, node, judge(judging, spectrum, node)[0], spectrum)
+        call(steps.describe, (worst[0], found[node]))

@@ -7,7 +7,7 @@ from fepost.accumulation.counted import Signals, count_block, fill_span_maxima, 
 from fepost.accumulation.histories import CYCLE, Blocks, Histories, path_of
 from fepost.criteria.planes.exact import on_plane, shear_mean
 from fepost.criteria.planes.scratch import PlaneScratch
-from fepost.jit.kernel import inlined, kernel
+from fepost.jit.kernel import inlined, internal, kernel
 from fepost.loading.rainflow import FIRST, SECOND, cycle_count
 from fepost.rules.spectrum import COUNT, EXTRA, PEAK_STRESS, SHEAR_MEAN, Spectrum
 from fepost.tensors.components import HYDROSTATIC, deviator, inner, resolver
@@ -24,7 +24,7 @@ class Node(NamedTuple):
     scratch: PlaneScratch
 
 
-@kernel
+@internal
 def _add_cycle(node: Node, block: int, normal: Vector, spectrum: Spectrum) -> None:
     path, count = path_of(node.blocks, node.histories, block), node.histories.counts[block]
     found, row = on_plane(path.states, count, path.mean, normal, node.scratch), spectrum.cycles[spectrum.starts[block]]
@@ -38,7 +38,7 @@ def _add_cycle(node: Node, block: int, normal: Vector, spectrum: Spectrum) -> No
     spectrum.starts[block + 1] = spectrum.starts[block] + 1
 
 
-@kernel
+@internal
 def _add_counted(node: Node, block: int, normal: Vector, count: int, first: int, spectrum: Spectrum) -> None:
     """From the cycles in the counter. Those of shear have σn,max as their mean, and no normal amplitude."""
     histories, signals, start = node.histories, node.signals, spectrum.starts[block]
@@ -75,7 +75,7 @@ def _add_block(node: Node, block: int, normal: Vector, counted: tuple[int, int],
 
 
 @kernel
-def fill_spectra(node: Node, normal: Vector, direction: Vector, own: Spectrum, twin: Spectrum, with_twin: bool) -> None:
+def fill_spectra(node: Node, own: Spectrum, twin: Spectrum, normal: Vector, direction: Vector, with_twin: bool) -> None:
     """Rainflow follows the shear along `direction`. The twin plane, normal to that, has the same shear cycles."""
     blocks = node.blocks
     for block in range(len(blocks.counting)):

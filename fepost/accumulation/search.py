@@ -10,13 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost.accumulation.plane_spectrum import Node, fill_spectra
-from fepost.arrays import Floats
-from fepost.jit.kernel import inlined, kernel
-from fepost.rules.lives import Lives
+from fepost.accumulation.judging import Judging, judge
+from fepost.arrays import Floats, Ints
+from fepost.jit.bound import Bound, call
+from fepost.jit.kernel import inlined, internal, kernel
 from fepost.rules.miner import highest_level
-from fepost.rules.spectrum import Constants, Spectrum
-from fepost.rules.table import judge
+from fepost.rules.spectrum import Spectrum
 from fepost.tensors.vectors import Vector, blend, cross, dot, unit
 
 NESF, DAMAGE, _EXPLORED, _PICKED = 6, 7, 8, 9
@@ -39,11 +38,21 @@ class Plan(NamedTuple):
 
 
 class Judge(NamedTuple):
-    node: Node
-    rule: Constants
-    lives: Lives
-    spectrum: Spectrum
-    twin: Spectrum
+    fill: Bound
+    """`fill_spectra`, from the normal on."""
+    own: Bound
+    twin: Bound
+    """`scores` of the two spectra."""
+
+
+@kernel
+def scores(judging: Judging, spectrum: Spectrum, node: Ints) -> tuple[float, float]:
+    """At node[0], which changes as the work goes on."""
+    nesf, damage = judge(judging, spectrum, node[0])
+    damage /= judging.lives.steepest
+    if damage == -math.inf:  # the way to any damage there is leads up the largest cycle
+        damage = _FLOOR / 2 + highest_level(spectrum, len(spectrum.repeats))
+    return max(nesf, _FLOOR), min(max(damage, _FLOOR), -_FLOOR)
 
 
 def pool_for(plan: Plan) -> Floats:
@@ -55,18 +64,20 @@ def orientation(pool: Floats, row: int) -> tuple[Vector, Vector]:
     return (pool[row, 0], pool[row, 1], pool[row, 2]), (pool[row, 3], pool[row, 4], pool[row, 5])
 
 
-@kernel
-def _score(by: Judge, spectrum: Spectrum, normal: Vector, direction: Vector, pool: Floats, row: int) -> None:
-    nesf, damage = judge(by.rule, by.lives, spectrum)
+@inlined
+def _keep(pool: Floats, row: int, normal: Vector, direction: Vector, found: tuple[float, float]) -> None:
     for axis in range(3):
         pool[row, axis], pool[row, 3 + axis] = normal[axis], direction[axis]
-    if damage == -math.inf:  # the way to any damage there is leads up the largest cycle
-        damage = (_FLOOR / 2 + highest_level(spectrum, len(spectrum.repeats))) * by.lives.steepest
-    pool[row, NESF], pool[row, DAMAGE] = max(nesf, _FLOOR), min(max(damage / by.lives.steepest, _FLOOR), -_FLOOR)
-    pool[row, _EXPLORED], pool[row, _PICKED] = 0.0, 0.0
+    pool[row, NESF], pool[row, DAMAGE], pool[row, _EXPLORED], pool[row, _PICKED] = found[0], found[1], 0.0, 0.0
 
 
-@kernel
+@inlined
+def scores_on(by: Judge, normal: Vector, direction: Vector) -> tuple[float, float]:
+    call(by.fill, (normal, direction, False))
+    return call(by.own, ())  # type: ignore[no-any-return]
+
+
+@internal
 def _try_turned(by: Judge, pool: Floats, size: int, centre: int, a: float, b: float, c: float) -> int:
     """Add the orientation that has the centre's normal tilted by a along its direction and b across, turned by c."""
     normal, direction = orientation(pool, centre)
@@ -74,8 +85,7 @@ def _try_turned(by: Judge, pool: Floats, size: int, centre: int, a: float, b: fl
     normal = unit(blend(1.0, normal, 1.0, blend(a, direction, b, across)))
     direction = blend(1.0, direction, c, across)
     direction = unit(blend(1.0, direction, -dot(direction, normal), normal))
-    fill_spectra(by.node, normal, direction, by.spectrum, by.twin, False)
-    _score(by, by.spectrum, normal, direction, pool, size)
+    _keep(pool, size, normal, direction, scores_on(by, normal, direction))
     return size + 1
 
 
@@ -85,7 +95,7 @@ def _rise(gradient: float, curvature: float) -> float:
     return min(2.0, max(-2.0, -gradient / curvature)) if curvature < 0 else math.copysign(2.0, gradient)
 
 
-@kernel
+@internal
 def _explore(by: Judge, plan: Plan, pool: Floats, size: int, centre: int, column: int, angle: float) -> int:
     # The shear changes twice as fast with a tilt along its direction as with the other two turns.
     p, q, r, first = angle * (0.6 if plan.turns_direction else 1.0), angle, angle, size
@@ -122,7 +132,7 @@ def within(plan: Plan, pool: Floats, one: int, other: int, cosine: float) -> boo
     return abs(dot(n, m)) > cosine and (not plan.turns_direction or abs(dot(d, e)) > cosine)
 
 
-@kernel
+@internal
 def best_of(pool: Floats, size: int, column: int) -> int:
     best = 0
     for row in range(size):
@@ -130,7 +140,7 @@ def best_of(pool: Floats, size: int, column: int) -> int:
     return best
 
 
-@kernel
+@internal
 def _explore_leaders(by: Judge, plan: Plan, pool: Floats, size: int, column: int, level: int) -> int:
     angle, most, margin = plan.steps[level, 0], int(plan.steps[level, 1]), plan.steps[level, 2]
     lowest, known = pool[best_of(pool, size, column), column] - margin - _CURVATURE * angle**2, size
@@ -160,10 +170,10 @@ def fill_pool(by: Judge, plan: Plan, pool: Floats, last_column: int) -> int:
     size = 0
     for seed in range(len(plan.seeds)):
         normal, direction = orientation(plan.seeds, seed)
-        fill_spectra(by.node, normal, direction, by.spectrum, by.twin, plan.turns_direction)
-        _score(by, by.spectrum, normal, direction, pool, size)
+        call(by.fill, (normal, direction, plan.turns_direction))
+        _keep(pool, size, normal, direction, call(by.own, ()))
         if plan.turns_direction:
-            _score(by, by.twin, direction, normal, pool, size + 1)
+            _keep(pool, size + 1, direction, normal, call(by.twin, ()))
         size += 1 + plan.turns_direction
     for level in range(len(plan.steps)):
         for column in range(NESF, last_column + 1):

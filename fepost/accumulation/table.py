@@ -6,7 +6,7 @@ from fepost.accumulation.verdicts import Fields, Task
 from fepost.accumulation.without_planes import without_planes
 from fepost.arrays import Floats
 from fepost.criteria.criterion import PlaneCriterion
-from fepost.rules.table import MINER
+from fepost.rules.miner import miner
 
 _SAMPLES_PER_CHUNK = 2**17
 _SEARCH = 2**10
@@ -14,7 +14,7 @@ _SEARCH = 2**10
 
 
 def _is_one_cycle(task: Task) -> bool:
-    return task.kind == MINER and len(task.programme) == 1 and not task.programme[0].rainflow
+    return task.rule.judge is miner and len(task.programme) == 1 and not task.programme[0].rainflow
 
 
 def accumulate(task: Task, frames: Floats) -> Fields:

@@ -3,13 +3,13 @@
 import math
 
 from fepost.accumulation.histories import CYCLE, path_of
-from fepost.accumulation.plane_spectrum import fill_spectra
-from fepost.accumulation.search import NESF, Judge, Plan, best_of, orientation, within
+from fepost.accumulation.plane_spectrum import Node
+from fepost.accumulation.search import NESF, Judge, Plan, best_of, orientation, scores_on, within
 from fepost.arrays import Floats
 from fepost.criteria.planes.exact import on_plane
 from fepost.criteria.planes.ties import TIE
-from fepost.jit.kernel import inlined, kernel
-from fepost.rules.table import judge
+from fepost.jit.bound import Bound, call
+from fepost.jit.kernel import inlined, internal, kernel
 from fepost.tensors.components import deviator, difference, inner, resolver
 from fepost.tensors.vectors import Vector, blend, cross, tangents, unit
 
@@ -20,35 +20,29 @@ Candidate = tuple[float, Vector, Vector]
 """log Λ, the normal and the direction."""
 
 
-@kernel
-def _nesf(by: Judge, normal: Vector, direction: Vector) -> float:
-    fill_spectra(by.node, normal, direction, by.spectrum, by.twin, False)
-    return judge(by.rule, by.lives, by.spectrum)[0]
-
-
 @inlined
 def _better(best: Candidate, shear: Judge, full: Judge, lowest: float, normal: Vector, direction: Vector) -> Candidate:
-    if _nesf(shear, normal, direction) >= lowest:
-        nesf = judge(full.rule, full.lives, shear.spectrum)[0]
+    if scores_on(shear, normal, direction)[0] >= lowest:
+        nesf = call(full.own, ())[0]
         if nesf > best[0] + 1e-9:
             return nesf, normal, direction
     return best
 
 
 @kernel
-def _shear_direction(shear: Judge, normal: Vector, direction: Vector) -> Vector:
-    """That of the longest chord of the block that does most damage, where no count has chosen one."""
-    _nesf(shear, normal, direction)
-    node, worst = shear.node, 0
-    for block in range(len(shear.spectrum.shares)):
+def shear_direction(node: Node, normal: Vector, direction: Vector) -> Vector:
+    """That of the longest chord of the block with the greatest shear, where no count has chosen one."""
+    greatest, found, (u, v) = 0.0, direction, tangents(normal)
+    for block in range(len(node.blocks.counting)):
         if node.blocks.counting[block] != CYCLE:
             return direction
-        worst = block if shear.spectrum.cycles[block, 0] > shear.spectrum.cycles[worst, 0] else worst
-    path = path_of(node.blocks, node.histories, worst)
-    i, j, _ = on_plane(path.states, node.histories.counts[worst], path.mean, normal, node.scratch).support
-    change, (u, v) = difference(deviator(path.states, i), deviator(path.states, j)), tangents(normal)
-    along_u, along_v = inner(resolver(normal, u), change), inner(resolver(normal, v), change)
-    return unit(blend(along_u, u, along_v, v)) if along_u or along_v else direction
+        path = path_of(node.blocks, node.histories, block)
+        plane = on_plane(path.states, node.histories.counts[block], path.mean, normal, node.scratch)
+        if plane.shear_amplitude > greatest:
+            change = difference(deviator(path.states, plane.support[0]), deviator(path.states, plane.support[1]))
+            along_u, along_v = inner(resolver(normal, u), change), inner(resolver(normal, v), change)
+            greatest, found = plane.shear_amplitude, unit(blend(along_u, u, along_v, v))
+    return found
 
 
 @inlined
@@ -59,13 +53,13 @@ def _on_cone(normal: Vector, direction: Vector, angle: float) -> tuple[Vector, V
     return blend(1.0, axis, 1.0, out), blend(1.0, axis, -1.0, out)
 
 
-@kernel
+@internal
 def _worst_on_cone(
     best: Candidate, shear: Judge, full: Judge, lowest: float, normal: Vector, direction: Vector
 ) -> Candidate:
     """Under uniaxial stress a whole cone ties, which shows a quarter turn away."""
     quarter, along = _on_cone(normal, direction, math.pi / 2)
-    if _nesf(shear, quarter, along) < lowest:
+    if scores_on(shear, quarter, along)[0] < lowest:
         return best
     own, centre, step, reach = (-math.inf, normal, direction), 0.0, 2 * math.pi / _CONE_SAMPLES, _CONE_SAMPLES // 2
     for _ in range(4):
@@ -79,12 +73,14 @@ def _worst_on_cone(
 
 
 @kernel
-def worst_of_ties(shear: Judge, full: Judge, plan: Plan, pool: Floats, size: int) -> tuple[Vector, Vector]:
-    """From the pool of a search by shear alone."""
+def worst_of_ties(
+    shear: Judge, full: Judge, chord: Bound, plan: Plan, pool: Floats, size: int
+) -> tuple[Vector, Vector]:
+    """From the pool of a search by shear alone. `chord` is `shear_direction`, from the normal on."""
     top = best_of(pool, size, NESF)
     normal, direction = orientation(pool, top)
-    best, lowest = (_nesf(full, normal, direction), normal, direction), pool[top, NESF] - TIE
-    direction = _shear_direction(shear, normal, direction)
+    best, lowest = (scores_on(full, normal, direction)[0], normal, direction), pool[top, NESF] - TIE
+    direction = call(chord, (normal, direction))
     for sign in (1.0, -1.0):
         best = _worst_on_cone(best, shear, full, lowest, normal, blend(sign, direction, 0.0, direction))
     for row in range(size):
@@ -96,7 +92,7 @@ def worst_of_ties(shear: Judge, full: Judge, plan: Plan, pool: Floats, size: int
                 break
         if is_peak:
             normal, direction = orientation(pool, row)
-            direction = _shear_direction(shear, normal, direction)
+            direction = call(chord, (normal, direction))
             best = _better(best, shear, full, lowest, normal, direction)
             best = _better(best, shear, full, max(lowest, pool[row, NESF] - 1e-5), direction, normal)
     return best[1], best[2]

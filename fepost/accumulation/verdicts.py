@@ -12,7 +12,7 @@ from fepost.jit.kernel import inlined
 from fepost.loading.programme import Programme
 from fepost.material.material import Material
 from fepost.rules.lives import Lives, lives_of
-from fepost.rules.spectrum import Constants, Rule, Spectrum
+from fepost.rules.spectrum import Rule, Spectrum
 
 Fields = dict[str, Floats]
 
@@ -21,7 +21,6 @@ Fields = dict[str, Floats]
 class Task:
     criterion: Criterion
     material: Material
-    kind: int
     rule: Rule
     programme: Programme
     """Its gates and residues are filled in."""
@@ -30,12 +29,6 @@ class Task:
     @cached_property
     def lives(self) -> Lives:
         return lives_of(self.criterion, self.material)
-
-    def constants(self, frames: Floats) -> tuple[Constants, Floats]:
-        """The rule's, and its tables: one for all of frames (nodes, frames, 6), or one for each node."""
-        tables = self.rule.tables(frames) if self.rule.tables else self.rule.table[np.newaxis]
-        tables = np.ascontiguousarray(tables, float)
-        return Constants(self.kind, np.array(self.rule.numbers, float), tables[0]), tables
 
 
 class Verdicts(NamedTuple):
@@ -51,11 +44,6 @@ class Verdicts(NamedTuple):
 
 def verdicts_for(nodes: int, blocks: int) -> Verdicts:
     return Verdicts(*(np.full(shape, np.nan) for shape in (nodes, nodes, (nodes, blocks), (nodes, 4))))
-
-
-@inlined
-def for_node(rule: Constants, tables: Floats, node: int) -> Constants:
-    return Constants(rule.kind, rule.numbers, tables[min(node, len(tables) - 1)])
 
 
 @inlined

@@ -12,13 +12,13 @@ import numpy as np
 
 from fepost.accumulation.counted import Signals, count_block, project, signals_for
 from fepost.accumulation.histories import Blocks, Histories, blocks_of, fill_histories, histories_for
+from fepost.accumulation.judging import Judging, judge, judging_for
 from fepost.accumulation.one_cycle import measured_at_life
 from fepost.accumulation.verdicts import (
     Fields,
     Task,
     Verdicts,
     fields_of,
-    for_node,
     keep_damage,
     keep_nesf,
     verdicts_for,
@@ -27,9 +27,7 @@ from fepost.arrays import Floats, Ints
 from fepost.jit.kernel import kernel, kernel_input
 from fepost.loading.history import as_given, history_of
 from fepost.loading.rainflow import CLOSING, FIRST, closing_share, cycle_count
-from fepost.rules.lives import Lives
-from fepost.rules.spectrum import COUNT, EXTRA, PEAK_STRESS, Constants, Spectrum, spectrum_for
-from fepost.rules.table import judge
+from fepost.rules.spectrum import COUNT, EXTRA, PEAK_STRESS, Spectrum, spectrum_for
 from fepost.tensors.components import as_matrices, deviators
 
 
@@ -79,21 +77,19 @@ def _judged(task: Task, frames: Floats, groups: list[Cycles], loads: Floats | No
     starts = np.searchsorted(np.concatenate(keys)[order], np.arange(len(frames) * blocks + 1))
     spectrum = spectrum_for(task.repeats, 0)._replace(cycles=np.concatenate(rows)[order])
     verdicts = verdicts_for(len(frames), blocks)
-    _judge_each(*task.constants(frames), task.lives, spectrum, starts, verdicts)
+    _judge_each(judging_for(task.rule, task.lives, frames, spectrum), spectrum, starts, verdicts)
     return verdicts
 
 
 @kernel
-def _judge_each(
-    rule: Constants, tables: Floats, lives: Lives, every: Spectrum, starts: Ints, verdicts: Verdicts
-) -> None:
+def _judge_each(judging: Judging, every: Spectrum, starts: Ints, verdicts: Verdicts) -> None:
     """`starts` is the first row of each block of each node."""
     blocks = len(every.repeats)
     for node in range(len(verdicts.log_nesf)):
         for block in range(blocks + 1):
             every.starts[block] = starts[node * blocks + block] - starts[node * blocks]
         own = Spectrum(every.cycles[starts[node * blocks] :], every.starts, every.repeats, every.shares, every.work)
-        nesf, damage = judge(for_node(rule, tables, node), lives, own)
+        nesf, damage = judge(judging, own, node)
         keep_nesf(verdicts, node, nesf, own)
         keep_damage(verdicts, node, damage, own)
 
@@ -136,7 +132,7 @@ def _count(
     """Fill rows of (node, count, first member, number of members). A member is a sample, or a place between two."""
     rows, filled, found = 0, 0, signals.counter.cycles
     for node in range(len(frames)):
-        fill_histories(frames[node], blocks, False, histories)
+        fill_histories(blocks, False, histories, frames[node])
         if histories.counts[block] == 0:
             continue
         axis = axes[node, 0], axes[node, 1], axes[node, 2], axes[node, 3], axes[node, 4]

@@ -96,7 +96,7 @@ class Method:
                 "repeats needs an S-N curve. Add knee_cycles and slope to the material, "
                 "or leave repeats out to check against the fatigue limit."
             )
-        self.task = Task(judge, material, entry.kind, built, programme, repeats)
+        self.task = Task(judge, material, built, programme, repeats)
         self._choices = criterion, rule, options, material
 
     def until(self, count: float) -> "Method":

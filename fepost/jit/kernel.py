@@ -29,8 +29,16 @@ _OPTIONS = {
 
 def kernel(function: Function) -> Function:
     """Compile on first call and keep the result on disk. Kernels cannot allocate: callers pass scratch arrays."""
-    compiled = numba.njit(**_OPTIONS)(function)
-    folder = _cache_folder(function.__module__)
+    return _cached(function, _cache_folder(function.__module__))
+
+
+def generic(function: Function) -> Function:
+    """A kernel for types that its module does not know. Its cache names them, so it ends with any change to fepost."""
+    return _cached(function, _cache_folder(None))
+
+
+def _cached(function: Function, folder: Path | None) -> Function:
+    compiled = _compiler(function)
     if folder is not None:
         # numba reads this setting while it sets up one function's cache, so other packages never see ours.
         theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
@@ -43,7 +51,20 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """A small kernel that is called only from other kernels, and becomes part of them."""
-    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, _compiler(function, forceinline=True, no_cpython_wrapper=True))
+
+
+def internal(function: Function) -> Function:
+    """A larger kernel that is called only from other kernels. Without an entry for Python it compiles sooner."""
+    return cast(Function, _compiler(function, no_cpython_wrapper=True))
+
+
+def _compiler(function: Function, **options: bool) -> Any:
+    compiled = numba.njit(**_OPTIONS, **options)(function)
+    # numba would compile it anew for each constant that a caller passes.
+    typed = compiled.get_call_template
+    compiled.get_call_template = lambda args, keywords: typed(tuple(map(numba.types.unliteral, args)), keywords)
+    return compiled
 
 
 def kernel_input(values: NDArray[Any]) -> Floats:
@@ -54,15 +75,16 @@ def kernel_input(values: NDArray[Any]) -> Floats:
 
 
 @functools.cache
-def _cache_folder(module: str) -> Path | None:
+def _cache_folder(module: str | None) -> Path | None:
     """A folder named after the source of the module and of all that it imports, or None if none can be written.
 
     numba notices a change only in a kernel's own file. Without this, an upgrade of a kernel that it calls would
     leave stale machine code in use.
     """
     digest = hashlib.sha256()
-    for name in sorted(_imports(module, set())):
-        digest.update(_source(name))
+    every = (path.read_bytes() for path in sorted(_SOURCES.glob("fepost/**/*.py"))) if module is None else ()
+    for source in map(_source, sorted(_imports(module, set()))) if module else every:
+        digest.update(source)
     home = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("fepost", appauthor=False)
     folder = Path(home) / digest.hexdigest()[:16]
     try:

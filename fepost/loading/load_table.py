@@ -81,7 +81,8 @@ def _delimiter(path: Path, lines: list[str]) -> str | None:
 
 def _layout(path: Path, rows: list[Row]) -> tuple[int, list[int]]:
     """The number of columns, and those that hold numbers, as most rows have them."""
-    sample = [row.cells for row in rows[:: max(1, len(rows) // _SAMPLE)] if any(_NUMBER.fullmatch(cell) for cell in row.cells)]
+    some = [row.cells for row in rows[:: max(1, len(rows) // _SAMPLE)]]
+    sample = [cells for cells in some if any(_NUMBER.fullmatch(cell) for cell in cells)]
     if not sample:
         raise InputError(f"{path} has no rows of numbers. Save the loads as CSV, with a column for each channel.")
     counts = Counter(map(len, sample))

@@ -7,14 +7,14 @@ import math
 
 from fepost.arrays import Floats
 from fepost.errors import InputError, one_of, positive
-from fepost.jit.kernel import inlined, kernel
+from fepost.jit.kernel import inlined, internal, kernel
 from fepost.material.material import Material
 from fepost.rules.instants import BLOCK, CREEP, CREEP_PER_PASS, INSTANT, Creep, Instants
 from fepost.rules.lives import Lives
 from fepost.rules.miner import miner_nesf, miner_sum
 from fepost.rules.root import advanced, search_from
 from fepost.rules.setting import Setting
-from fepost.rules.spectrum import Rule, Spectrum
+from fepost.rules.spectrum import Constants, Rule, Spectrum
 
 TERMS = ("instant", "dynamic", "creep", "fatigue")
 
@@ -41,6 +41,7 @@ def complex_rule(setting: Setting) -> Rule:
     ultimate = setting.needed("ultimate_strength") if terms & {"instant", "dynamic"} else math.inf
     incubation = setting.needed("incubation_time") if "dynamic" in terms else 0.0
     return Rule(
+        judge=complex_sum,
         numbers=(q, creep.slope if creep else 1.0),
         tables=Instants(setting.programme, setting.repeats, ultimate, incubation, creep),
         uses_criterion="fatigue" in terms,
@@ -62,7 +63,7 @@ def _part(q: float, term: float, nesf: float) -> float:
     return 1.0 if term >= nesf else (term / nesf) ** q
 
 
-@kernel
+@internal
 def _worst_instant(
     q: float, slope: float, instants: Floats, lives: Lives, spectrum: Spectrum, log_factor: float
 ) -> tuple[float, int, float, float, float]:
@@ -88,7 +89,8 @@ def _worst_instant(
 
 
 @kernel
-def complex_sum(numbers: Floats, instants: Floats, lives: Lives, spectrum: Spectrum) -> tuple[float, float]:
+def complex_sum(lives: Lives, spectrum: Spectrum, rule: Constants) -> tuple[float, float]:
+    numbers, instants = rule
     q, slope = numbers[0], numbers[1]
     log_nesf = math.log(_worst_instant(q, slope, instants, lives, spectrum, 0.0)[0])
     root = advanced(search_from(0.0, 1 / lives.steepest), log_nesf)

@@ -13,11 +13,12 @@ import numpy as np
 from fepost.arrays import Floats
 from fepost.criteria.criterion import PlaneCriterion
 from fepost.errors import InputError, number, one_of, positive
-from fepost.jit.kernel import inlined, kernel
+from fepost.jit.kernel import inlined, internal, kernel
 from fepost.material.material import sn_curve, strength_at, torsion_curve
+from fepost.rules.lives import Lives
 from fepost.rules.root import TOLERANCE, advanced, search_from
 from fepost.rules.setting import Setting
-from fepost.rules.spectrum import EXTRA, SHEAR_MEAN, Rule, Spectrum
+from fepost.rules.spectrum import EXTRA, SHEAR_MEAN, Constants, Rule, Spectrum
 
 OPTIONS = (
     *("alpha", "shear_alpha", "shear_ultimate_strength", "plane", "loading"),
@@ -53,6 +54,7 @@ def critical_energy_rule(setting: Setting) -> Rule:
     successive = one_of("loading", options["loading"], ("simultaneous", "successive")) == "successive"
     plane = _plane(options["plane"]) if "plane" in options else None
     return Rule(
+        judge=critical_energy,
         numbers=(room, successive, 1e-3 if plane else 0.0),
         table=table,
         extra=SHEAR_MEAN,
@@ -128,7 +130,7 @@ def _participation(law: Floats, amplitude: float, mean: float, cycles: float) ->
     return math.pow(level * (cycles / knee) ** (1 / slope), power) if slope < math.inf else 0.0
 
 
-@kernel
+@internal
 def _sums(
     numbers: Floats, table: Floats, spectrum: Spectrum, log_load: float, log_factor: float
 ) -> tuple[float, float]:
@@ -171,7 +173,7 @@ def _excess(numbers: Floats, table: Floats, spectrum: Spectrum, log_load: float,
     return math.log((total + means) / numbers[_ROOM]) if total + means > 0 else -math.inf
 
 
-@kernel
+@internal
 def _breaking_load(numbers: Floats, table: Floats, spectrum: Spectrum, start: float) -> float:
     root = search_from(start, table[_NORMAL, _POWER])
     while not root.found:
@@ -180,7 +182,8 @@ def _breaking_load(numbers: Floats, table: Floats, spectrum: Spectrum, start: fl
 
 
 @kernel
-def critical_energy(numbers: Floats, table: Floats, spectrum: Spectrum) -> tuple[float, float]:
+def critical_energy(lives: Lives, spectrum: Spectrum, rule: Constants) -> tuple[float, float]:
+    numbers, table = rule
     load = _breaking_load(numbers, table, spectrum, 0.0)
     # P may drop where a block enters another domain, so a lower load may fail just short of that.
     for block in range(len(spectrum.repeats)):

@@ -3,12 +3,12 @@
 import math
 
 from fepost.errors import InputError, positive
-from fepost.jit.kernel import kernel
+from fepost.jit.kernel import internal, kernel
 from fepost.rules.lives import Lives, life_at
 from fepost.rules.miner import first_guess
 from fepost.rules.root import advanced, search_from
 from fepost.rules.setting import Setting
-from fepost.rules.spectrum import COUNT, Rule, Spectrum
+from fepost.rules.spectrum import COUNT, Constants, Rule, Spectrum
 
 
 def marin_rule(setting: Setting) -> Rule:
@@ -19,10 +19,10 @@ def marin_rule(setting: Setting) -> Rule:
             f"exponent = {exponent:g} is above the slope {slope:g}, so a larger cycle would lengthen the life. "
             "Lower it."
         )
-    return Rule(numbers=(exponent,))
+    return Rule(judge=marin, numbers=(exponent,))
 
 
-@kernel
+@internal
 def _marin_sum(exponent: float, lives: Lives, spectrum: Spectrum, log_load: float) -> float:
     shortest, highest = math.inf, -math.inf
     for row in range(spectrum.starts[-1]):
@@ -40,7 +40,8 @@ def _marin_sum(exponent: float, lives: Lives, spectrum: Spectrum, log_load: floa
 
 
 @kernel
-def marin(exponent: float, lives: Lives, spectrum: Spectrum) -> tuple[float, float]:
+def marin(lives: Lives, spectrum: Spectrum, rule: Constants) -> tuple[float, float]:
+    exponent = rule.numbers[0]
     root = search_from(first_guess(spectrum, len(spectrum.repeats)), lives.steepest)
     while not root.found:
         root = advanced(root, _marin_sum(exponent, lives, spectrum, root.at))

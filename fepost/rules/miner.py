@@ -2,10 +2,15 @@
 
 import math
 
-from fepost.jit.kernel import inlined, kernel
+from fepost.jit.kernel import inlined, internal, kernel
 from fepost.rules.lives import Lives, life_at
 from fepost.rules.root import advanced, search_from
-from fepost.rules.spectrum import COUNT, LEVEL, Spectrum
+from fepost.rules.setting import Setting
+from fepost.rules.spectrum import COUNT, LEVEL, Constants, Rule, Spectrum
+
+
+def miner_rule(_: Setting) -> Rule:
+    return Rule(judge=miner)
 
 
 @inlined
@@ -24,7 +29,7 @@ def first_guess(spectrum: Spectrum, blocks: int) -> float:
     return -highest if highest > -math.inf else 0.0
 
 
-@kernel
+@internal
 def miner_sum(lives: Lives, spectrum: Spectrum, blocks: int, log_load: float) -> float:
     """The logarithm of the damage that the first so many blocks do."""
     total = 0.0
@@ -37,7 +42,7 @@ def miner_sum(lives: Lives, spectrum: Spectrum, blocks: int, log_load: float) ->
     return math.log(total)
 
 
-@kernel
+@internal
 def miner_nesf(lives: Lives, spectrum: Spectrum, blocks: int, log_factor: float) -> float:
     """log Λ of the first so many blocks, with all repeats times a factor."""
     root = search_from(first_guess(spectrum, blocks), lives.steepest)
@@ -47,6 +52,6 @@ def miner_nesf(lives: Lives, spectrum: Spectrum, blocks: int, log_factor: float)
 
 
 @kernel
-def miner(lives: Lives, spectrum: Spectrum) -> tuple[float, float]:
+def miner(lives: Lives, spectrum: Spectrum, rule: Constants) -> tuple[float, float]:
     blocks = len(spectrum.repeats)
     return miner_nesf(lives, spectrum, blocks, 0.0), miner_sum(lives, spectrum, blocks, 0.0)

@@ -10,12 +10,12 @@ import numpy as np
 
 from fepost.arrays import Floats
 from fepost.errors import InputError, number, positive
-from fepost.jit.kernel import inlined, kernel
+from fepost.jit.kernel import inlined, internal, kernel
 from fepost.rules.lives import Lives, life_at
 from fepost.rules.miner import first_guess
 from fepost.rules.root import advanced, search_from
 from fepost.rules.setting import Setting
-from fepost.rules.spectrum import COUNT, EXTRA, PEAK_STRESS, Rule, Spectrum
+from fepost.rules.spectrum import COUNT, EXTRA, PEAK_STRESS, Constants, Rule, Spectrum
 
 _SAMPLES = 257
 
@@ -40,7 +40,9 @@ def pavlov_rule(setting: Setting) -> Rule:
     setting.curve()
     shares, values = np.array(setting.options.get("l") or [[0, 1], [1, math.inf]]).T
     return Rule(
-        table=np.column_stack([shares * setting.needed("ultimate_strength"), values.min() / values]), extra=PEAK_STRESS
+        judge=pavlov,
+        table=np.column_stack([shares * setting.needed("ultimate_strength"), values.min() / values]),
+        extra=PEAK_STRESS,
     )
 
 
@@ -55,7 +57,7 @@ def _reserve(table: Floats, peak: float) -> float:
     return table[low, 1] + share * (table[high, 1] - table[low, 1])  # type: ignore[no-any-return]
 
 
-@kernel
+@internal
 def _pavlov_sums(table: Floats, lives: Lives, spectrum: Spectrum, log_load: float) -> tuple[float, float]:
     """The logarithms of the greatest left side of eq. 43, and of eq. 46. A block ends with its highest peak."""
     total, greatest, worst, last, load = 0.0, 0.0, 0.0, 0, math.exp(log_load)
@@ -78,7 +80,8 @@ def _pavlov_sums(table: Floats, lives: Lives, spectrum: Spectrum, log_load: floa
 
 
 @kernel
-def pavlov(table: Floats, lives: Lives, spectrum: Spectrum) -> tuple[float, float]:
+def pavlov(lives: Lives, spectrum: Spectrum, rule: Constants) -> tuple[float, float]:
+    table = rule.table
     root = search_from(first_guess(spectrum, len(spectrum.repeats)), lives.steepest)
     while not root.found:
         root = advanced(root, _pavlov_sums(table, lives, spectrum, root.at)[0])

@@ -1,6 +1,6 @@
 """Where a rising function reaches zero, or jumps over it.
 
-Kernels cannot be handed functions, so the caller keeps the loop:
+The caller keeps the loop:
 
     root = search_from(guess)
     while not root.found:

@@ -8,12 +8,12 @@ evenly mixed, but for the worst one, which comes last.
 import math
 
 from fepost.errors import InputError, positive
-from fepost.jit.kernel import inlined, kernel
+from fepost.jit.kernel import inlined, internal, kernel
 from fepost.rules.lives import Lives, curve_level, nesf_at
 from fepost.rules.miner import first_guess
 from fepost.rules.root import advanced, search_from
 from fepost.rules.setting import Setting
-from fepost.rules.spectrum import COUNT, LEVEL, Rule, Spectrum
+from fepost.rules.spectrum import COUNT, LEVEL, Constants, Rule, Spectrum
 
 _CYCLES, _WORST, _MOMENT = 0, 1, 2
 """Columns of `work`: the cycles in one pass, the row of the worst, and the mean of Λᵇ at the knee."""
@@ -27,16 +27,16 @@ def sequence_rule(setting: Setting) -> Rule:
     exponent = positive("exponent", setting.options["exponent"])
     if not 0.1 <= exponent <= _GREATEST_EXPONENT:
         raise InputError(f"exponent must be from 0.1 to {_GREATEST_EXPONENT}, not {exponent:g}. The slope gives Miner.")
-    return Rule(numbers=(exponent,))
+    return Rule(judge=sequence, numbers=(exponent,))
 
 
-@inlined
+@internal
 def _power(b: float, unit: float, lives: Lives, spectrum: Spectrum, row: int, age: float) -> float:
     """(Λc(age)/unit)ᵇ, where `unit` is a logarithm that keeps the power in range."""
     return math.exp(b * (nesf_at(lives, spectrum.cycles, row, math.log(age)) - unit)) if age > 0 else 0.0
 
 
-@kernel
+@internal
 def _mean_power(b: float, unit: float, lives: Lives, spectrum: Spectrum, block: int, age: float) -> float:
     """`_power`, averaged over the block's cycles."""
     if lives.scales:
@@ -52,7 +52,7 @@ def _length(spectrum: Spectrum, block: int, factor: float) -> float:
     return factor * spectrum.repeats[block] * spectrum.work[block, _CYCLES]  # type: ignore[no-any-return]
 
 
-@kernel
+@internal
 def _finished(
     b: float, unit: float, lives: Lives, spectrum: Spectrum, block: int, factor: float, since: float
 ) -> float:
@@ -73,7 +73,7 @@ def _finished(
     return (length * mixed - last * (start - before)) / (length - last) + before - end
 
 
-@kernel
+@internal
 def _sum_at(b: float, unit: float, lives: Lives, spectrum: Spectrum, block: int, factor: float, done: float) -> float:
     """The sum when so many cycles of the block are done."""
     for later in range(block, len(spectrum.repeats)):
@@ -89,7 +89,7 @@ def _sum_at(b: float, unit: float, lives: Lives, spectrum: Spectrum, block: int,
     return total  # type: ignore[no-any-return]
 
 
-@inlined
+@internal
 def _greater(
     best: tuple[float, int, float],
     b: float,
@@ -106,7 +106,7 @@ def _greater(
     return (total, block, done) if total > best[0] else best
 
 
-@kernel
+@internal
 def _nesf(b: float, unit: float, lives: Lives, spectrum: Spectrum, log_factor: float) -> float:
     """On one straight line, the sum peaks at the end of a block. Otherwise it may do so at the first cycle, and where
     an earlier change of load has reached the age of a corner of the curve."""
@@ -128,7 +128,8 @@ def _nesf(b: float, unit: float, lives: Lives, spectrum: Spectrum, log_factor: f
 
 
 @kernel
-def sequence(b: float, lives: Lives, spectrum: Spectrum) -> tuple[float, float]:
+def sequence(lives: Lives, spectrum: Spectrum, rule: Constants) -> tuple[float, float]:
+    b = rule.numbers[0]
     unit = -first_guess(spectrum, len(spectrum.repeats))
     for block in range(len(spectrum.repeats)):
         cycles, worst, moment = 0.0, spectrum.starts[block], 0.0

@@ -6,22 +6,22 @@ Mikhailov and Namestnikova, eqs. 49 to 52.
 
 import math
 
-from fepost.jit.kernel import kernel
+from fepost.jit.kernel import internal, kernel
 from fepost.rules.lives import Lives, life_at
 from fepost.rules.miner import first_guess
 from fepost.rules.root import FARTHEST, TOLERANCE
 from fepost.rules.setting import Setting
-from fepost.rules.spectrum import COUNT, Rule, Spectrum
+from fepost.rules.spectrum import COUNT, Constants, Rule, Spectrum
 
 _HALF = math.log(0.5)
 
 
 def serensen_kogaev_rule(setting: Setting) -> Rule:
     setting.curve()
-    return Rule()
+    return Rule(judge=serensen_kogaev)
 
 
-@kernel
+@internal
 def _most(lives: Lives, spectrum: Spectrum, low: float, high: float) -> float:
     """The logarithm of the most that Σ n/N over a_p can be between two loads.
 
@@ -47,7 +47,7 @@ def _most(lives: Lives, spectrum: Spectrum, low: float, high: float) -> float:
 
 
 @kernel
-def serensen_kogaev(lives: Lives, spectrum: Spectrum) -> tuple[float, float]:
+def serensen_kogaev(lives: Lives, spectrum: Spectrum, rule: Constants) -> tuple[float, float]:
     """The load rises by steps that are known to be safe all along, so the first one that fails is found."""
     # No cycle is above the limit before its Λ at the knee is 1.
     safe, step, doubles = first_guess(spectrum, len(spectrum.repeats)) - TOLERANCE, 0.25, True

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,7 +39,6 @@ def spectrum_for(repeats: Floats, rows: int) -> Spectrum:
 class Constants(NamedTuple):
     """Each rule's module says what its numbers and its table hold."""
 
-    kind: int
     numbers: Floats
     table: Floats
 
@@ -48,6 +47,8 @@ class Constants(NamedTuple):
 class Rule:
     """A rule with its options, checked against the material and the loading."""
 
+    judge: Callable[[Any, Spectrum, Constants], tuple[float, float]]
+    """A kernel that takes the `Lives` first, and gives the logarithms of Λ and of the damage."""
     numbers: tuple[float, ...] = ()
     table: Floats = field(default_factory=lambda: np.zeros((1, 1)))
     tables: Callable[[Floats], Floats] | None = None
