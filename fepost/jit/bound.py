@@ -55,7 +55,7 @@ register_model(_MemoryType)(models.OpaqueModel)
 typeof_impl.register(Bound)(lambda bound, _: bound.kind)
 
 
-@unbox(_BoundType)  # type: ignore[untyped-decorator]
+@unbox(_BoundType)
 def _unbox(_: Any, bound: Any, c: Any) -> Any:
     address = c.pyapi.object_getattr_string(bound, "address")
     pointer = c.pyapi.long_as_voidptr(address)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import fepost
-from fepost.loading.block import frame_numbers, frame_ranges
+from fepost.loading.frames import frame_numbers, frame_ranges
 
 
 @pytest.mark.parametrize(
