@@ -62,7 +62,7 @@ def _scan(stress, weights, k):
     return best
 
 
-def _plane_weights(degrees):
+def plane_weights(degrees):
     """For each plane, the rows that turn a stress into its normal and two shear components."""
     theta, phi = (a.ravel() for a in np.meshgrid(*2 * [np.radians(np.arange(0, 180, degrees))]))
     n = np.array([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)])
@@ -78,4 +78,4 @@ def plain_scan(stress, degrees=5.0):
     root = np.sqrt(2 * ratio - ratio**2)
     order = np.random.default_rng(0).permutation(stress.shape[1])  # keeps the circle's cost linear
     shuffled = np.ascontiguousarray(stress[:, order])
-    return _scan(shuffled, _plane_weights(degrees), (ratio - 1) / root) * root / LIMITS["torsion_limit"]
+    return _scan(shuffled, plane_weights(degrees), (ratio - 1) / root) * root / LIMITS["torsion_limit"]

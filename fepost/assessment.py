@@ -16,6 +16,7 @@ from fepost.arrays import Floats, Ints
 from fepost.diagram import SNDiagram, diagram_of
 from fepost.errors import InputError, unknown, warn
 from fepost.files import PathLike, as_path, check_writable
+from fepost.loading.programme import life_unit
 from fepost.mesh.mesh import Mesh
 from fepost.output.csv_table import write_csv
 from fepost.output.vtu import findings_grid, write_vtu
@@ -47,6 +48,11 @@ class Assessment(Findings):
     def node_ids(self) -> Ints:
         """(nodes,): the solver's labels."""
         return self.mesh.node_ids
+
+    @property
+    def life_unit(self) -> str:
+        """ "cycles", "passes" of a rainflow block, or "runs" of a programme of several blocks."""
+        return life_unit(self.programme)
 
     def sn_diagram(
         self, node: int, analysis: str | None = None, *, instance: str | None = None, cycles: ArrayLike | None = None

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fepost.analysis.counting_traps import counting_traps
-from fepost.analysis.method import Evaluation, Method
+from fepost.analysis.method import Evaluation, Method, arrays_of
 from fepost.arrays import Floats, Ints
 from fepost.errors import InputError, located, warn
 from fepost.loading.block import Block, Term
@@ -55,7 +55,7 @@ def evaluate(
     warn(messages + counting_traps(method.task, given.frames(np.array([worst]))[0], place))
     if not given.is_one_point:
         return evaluation
-    return replace(evaluation, **{name: field[0] for name, field in evaluation.arrays().items()})
+    return replace(evaluation, **{name: field[0] for name, field in arrays_of(evaluation).items()})
 
 
 def as_programme(stress: Any, material: Material, repeats: float | None) -> Given:

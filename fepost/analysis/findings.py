@@ -19,7 +19,7 @@ from fepost.errors import InputError, located
 from fepost.files import as_path
 from fepost.jit.chunks import Progress
 from fepost.loading.block import with_files
-from fepost.loading.programme import Programme, last_frame_needed
+from fepost.loading.programme import Programme, last_frame_needed, life_unit
 from fepost.material.material import sn_curve
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.results import Results
@@ -96,7 +96,7 @@ def carry_out(job: Job, stages: Stages, source: object, check_mesh: Callable[[Me
                 warnings += counting_traps(task, field.stress[worst], place)
                 if averaging and number == 0:
                     warnings += traps.radius_against_mesh(results.mesh, averaging.radius, results.sites.nodes[worst])
-                if evaluation.life_unit == "cycles" and task.rule.uses_cycles:
+                if life_unit(programme) == "cycles" and task.rule.uses_cycles:
                     too_high = too_high or traps.life_range(evaluation.life)
                 evaluations[analysis.name], bases[analysis.name] = evaluation, basis
 

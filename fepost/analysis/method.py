@@ -36,6 +36,7 @@ class Evaluation:
     """1/Λ"""
     damage: Floats | None = None
     life: Floats | None = None
+    """In cycles, in passes of a rainflow block, or in runs of a programme of several blocks."""
     plane_normal: Floats | None = None
     """(nodes, 3): the critical plane's unit normal, with its largest component positive."""
     shear_amplitude: Floats | None = None
@@ -49,11 +50,10 @@ class Evaluation:
     participation: Floats | None = None
     critical_participation: Floats | None = None
     """P and C of the critical-energy rule."""
-    life_unit: str = "cycles"
-    """Or "passes" of a rainflow block, or "runs" of a programme of several blocks."""
 
-    def arrays(self) -> Fields:
-        return {name: values for name, values in vars(self).items() if not isinstance(values, str | None)}
+
+def arrays_of(evaluation: Evaluation) -> Fields:
+    return {name: values for name, values in vars(evaluation).items() if values is not None}
 
 
 def option_names(criterion: str) -> list[str]:
@@ -87,9 +87,9 @@ class Method:
         programme = [_with_counting(stage, options, judge.gate) for stage in programme]
         repeats = np.array([s.repeats or (1 if s.rainflow else material.knee_cycles or 1) for s in programme], float)
         built = entry.build(Setting(rule, options, judge, material, programme, repeats))
-        self.unit = life_unit(programme)
+        in_cycles = life_unit(programme) == "cycles" and built.uses_cycles
         self.warnings = check_material(criterion, judge, material) if built.uses_criterion else []
-        self.warnings += doubts(material, programme[0].repeats if self.unit == "cycles" and built.uses_cycles else None)
+        self.warnings += doubts(material, programme[0].repeats if in_cycles else None)
         stated = any(stage.repeats not in (None, material.knee_cycles) for stage in programme)
         if stated and built.uses_criterion and sn_curve(material) is None:
             raise InputError(
@@ -122,7 +122,7 @@ class Method:
         parts = map_chunks(work, len(rows), largest, progress)
         fields = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
         with np.errstate(divide="ignore", over="ignore"):
-            return Evaluation(safety_factor=1 / fields["nesf"], life_unit=self.unit, **fields)
+            return Evaluation(safety_factor=1 / fields["nesf"], **fields)
 
 
 def _with_counting(stage: Stage, options: Mapping[str, Any], default_gate: float) -> Stage:

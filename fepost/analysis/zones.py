@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fepost.analysis.job import Analysis, Region
-from fepost.analysis.method import Evaluation
+from fepost.analysis.method import Evaluation, arrays_of
 from fepost.arrays import Bools, Ints
 from fepost.errors import InputError, located
 from fepost.mesh.results import Results
@@ -49,7 +49,7 @@ def worst_at_nodes(results: Results, parts: Sequence[tuple[Ints, Evaluation]]) -
     A node takes the fields of its site with the highest NESF, but the shortest life of any: slopes may differ.
     """
     rows = np.concatenate([own for own, _ in parts])
-    names = [name for name in parts[0][1].arrays() if all(name in evaluation.arrays() for _, evaluation in parts)]
+    names = [name for name in arrays_of(parts[0][1]) if all(name in arrays_of(evaluation) for _, evaluation in parts)]
     fields = {name: np.concatenate([getattr(evaluation, name) for _, evaluation in parts]) for name in names}
     if "plane_normal" in fields and not results.mesh.table_labels:
         fields["plane_normal"][results.sites.local_axes[rows]] = np.nan
@@ -63,6 +63,4 @@ def worst_at_nodes(results: Results, parts: Sequence[tuple[Ints, Evaluation]]) -
     if "life" in fields:
         np.fmin.at(at_nodes["life"], nodes, fields["life"])
         np.fmax.at(at_nodes["damage"], nodes, fields["damage"])
-    return Evaluation(**at_nodes, life_unit=parts[0][1].life_unit), int(rows[np.nanargmax(fields["nesf"])]) if len(
-        worst
-    ) else -1
+    return Evaluation(**at_nodes), int(rows[np.nanargmax(fields["nesf"])]) if len(worst) else -1

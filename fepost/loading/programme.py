@@ -87,7 +87,9 @@ def resolve(
             np.hstack([block.scale * factors, np.tile([term.scale for term in static], (len(frames), 1))]),
         )
     if not np.abs(weights.factors).max() < 1e100:
-        raise InputError("the loads times their scales are beyond any stress. Check both.")
+        raise InputError(
+            "the factors on the frames are beyond any material. Check the loads, the scales and the ratio."
+        )
     if series:
         measured = _series_times(series)
     else:

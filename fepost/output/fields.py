@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fepost.analysis.method import Evaluation
+from fepost.analysis.method import Evaluation, arrays_of
 from fepost.arrays import Floats
 
 CAPS = {"safety_factor": 1e3, "damage": 1e15, "life": 1e15, "participation": 1e15}
@@ -11,7 +11,7 @@ CAPS = {"safety_factor": 1e3, "damage": 1e15, "life": 1e15, "participation": 1e1
 
 def capped_fields(evaluation: Evaluation) -> dict[str, Floats]:
     """Each block's share is a field of its own, since three of them would pass for a vector."""
-    fields = evaluation.arrays()
+    fields = arrays_of(evaluation)
     shares = fields.pop("block_share", np.empty((0, 0)))
     fields |= {f"block{number}_share": share for number, share in enumerate(shares.T, 1)}
     return {name: np.minimum(values, CAPS[name]) if name in CAPS else values for name, values in fields.items()}

@@ -64,7 +64,7 @@ def test_nan_is_never_taken_for_a_stress(criterion):
         ("shaft.frd", "not str"),
         (np.full((2, 6), np.nan), "NaN in every history"),
         (np.full((2, 6), np.inf), "infinite"),
-        ([fepost.Block(HISTORIES)] * 2, "2 blocks"),
+        ([fepost.Block(HISTORIES), HISTORIES], "mixes blocks"),
     ],
 )
 def test_unusable_stress_is_refused(values, message):

@@ -96,7 +96,7 @@ def test_the_job_stored_in_a_result_repeats_it(job, tmp_path):
         ("slope = 8", 'slope = 8\noutput = "a.vtu"', "output belongs at the top"),
         ("ultimate_strength = 900", "", "max-principal needs ultimate_strength"),
         ("[[analysis]]", '[[analysis]]\nname = "haigh"\n[[analysis]]', 'two analyses are named "haigh"'),
-        ("[[block]]", "[[block]]\n[[block]]", "2 blocks"),
+        ("[[block]]", "[[block]]\n[[block]]\nrepeats = -5\n[[block]]", "block 2: repeats"),
         ("stress_scale = 1e-6", "format_version = 2", "Upgrade fepost"),
     ],
 )

@@ -36,7 +36,7 @@ RAMP = np.outer([0.25, 0.5, 0.75, 1], stress(xx=300, xy=40))
         (
             np.tile(sinusoid(8, xy=200), (5, 1)),
             {},
-            "holds 5 large cycles, but counts as one, so damage is too low. It needs rainflow",
+            "holds 5 large cycles, but counts as one, so damage is too low. Add --counting rainflow",
         ),
         (sinusoid(60, xy=200) + np.tile(sinusoid(4, xy=30), (15, 1)), {}, None),
         (sinusoid(xx=3e8), {}, "differ more than a hundredfold"),

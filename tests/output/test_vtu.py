@@ -14,6 +14,7 @@ from tests.support.frd import CUBE_NODES, Frd
 from tests.support.places import MESHES, model, require
 
 FIELDS = ["nesf", "safety_factor", "damage", "life", "plane_normal", "shear_amplitude", "normal_stress_max"]
+FIELDS += ["nonproportionality"]
 
 IN_PARAVIEW = """
 import json, sys
@@ -41,7 +42,7 @@ def shaft(tmp_path_factory):
 def test_the_file_holds_the_solvers_mesh_and_every_field(shaft):
     grid, results = pyvista.read(shaft), model("shaft_cycle")
     names = [f"{analysis}_{field}" for analysis in ("findley", "findley_nonlocal") for field in FIELDS]
-    assert grid.point_data.keys() == ["node_id", *names, *(f"dang_van_{field}" for field in FIELDS[:4])]
+    assert grid.point_data.keys() == ["node_id", *names, *(f"dang_van_{field}" for field in (*FIELDS[:4], FIELDS[-1]))]
     assert set(grid.celltypes) == {pyvista.CellType.QUADRATIC_TETRA}
     np.testing.assert_array_equal(grid["node_id"], results.node_ids)
     np.testing.assert_array_equal(grid["findley_nesf"], fepost.evaluate(results.stress, STEEL).nesf)
