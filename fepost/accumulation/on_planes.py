@@ -36,6 +36,9 @@ from fepost.tensors.vectors import Vector, with_largest_positive
 _SHORT = 400
 """Up to so many samples, a count is cheap enough for a finer search."""
 
+_ROUGHNESS = 0.005
+"""About how much Λ jumps where a turn of the direction pairs the turning points anew."""
+
 _SHEAR_ALONE = PlaneCriterion(weights=lambda strength: PlaneWeights(1 / strength.torsion), needs=("torsion_limit",))
 
 _AXES = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0)
@@ -90,13 +93,10 @@ def _plan(task: Task, blocks: Blocks, keeps_ties: bool) -> Plan:
     elif counted <= _SHORT:
         seeds, angle, most = slip_systems(400), 10, [12, 10, 8, 6, 4, 3, 2]
     else:
-        seeds, angle, most = slip_systems(PLAN[0]), PLAN[1], PLAN[2]
-    margin = PLAN[3] * turns_direction + TIE * keeps_ties
+        seeds, angle, most = slip_systems(128), 14, [5, 3, 2, 1, 1]
+    margin = _ROUGHNESS * turns_direction + TIE * keeps_ties
     steps = [(math.radians(angle) / 2**k, max(count, 4 * keeps_ties), margin) for k, count in enumerate(most)]
     return Plan(seeds, turns_direction, np.array(steps))
-
-
-PLAN = [128, 14, [5, 3, 2, 1, 1], 0.005]
 
 
 @kernel
