@@ -1,0 +1,76 @@
+"""What must hold for every pair of a criterion and a rule, on cycles and counted histories together."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import fepost
+from tests.support.cycles import STEEL, rotations, turned
+
+pytestmark = pytest.mark.filterwarnings("ignore::fepost.InputWarning")
+
+RULES = {"miner": {}, "marin": {"exponent": 5}, "pavlov": {}, "serensen-kogaev": {}, "sequence": {"exponent": 3}}
+RULES |= {"complex": {"q": 2}}
+TWO_CURVES = replace(STEEL, torsion_slope=11, torsion_knee_cycles=2e6)
+METHODS = {
+    "findley": (STEEL, "findley", {}),
+    "findley, two curves": (TWO_CURVES, "findley", {}),
+    "mcdiarmid": (STEEL, "mcdiarmid", {}),
+    "goodman": (STEEL, "max-principal", {"mean_stress": "goodman"}),
+    "swt": (STEEL, "max-principal", {"mean_stress": "swt"}),
+    "crossland": (STEEL, "crossland", {}),
+    "dang-van, two curves": (TWO_CURVES, "dang-van", {}),
+}
+NODES = 6
+CYCLE, TRACK = (np.random.default_rng(n).normal(0, 75, (NODES, n, 6)) for n in (3, 12))
+
+
+@pytest.fixture(params=[(method, rule) for method in METHODS for rule in RULES], ids=" ".join)
+def judged(request):
+    method, rule = request.param
+    material, criterion, options = METHODS[method]
+
+    def judge(change=lambda history: history, factor=1.0, nodes=slice(None)):
+        cycle, track = change(CYCLE)[nodes], change(TRACK)[nodes]
+        blocks = [
+            fepost.Block(cycle, repeats=4e4 * factor),
+            fepost.Block(track, repeats=3e3 * factor, counting="rainflow"),
+        ]
+        return fepost.evaluate(blocks, material, criterion, rule=rule, **options, **RULES[rule])
+
+    judge.rule, judge.tolerance = rule, 2e-2 if criterion == "mcdiarmid" else 5e-3
+    return judge
+
+
+@pytest.mark.parametrize("factor", [1e-6, 3, 1e6])
+def test_nesf_is_proportional_to_the_load(judged, factor):
+    assert judged(lambda history: factor * history).nesf == pytest.approx(factor * judged().nesf, rel=judged.tolerance)
+
+
+def test_neither_the_axes_nor_the_starting_point_matter(judged):
+    nesf = pytest.approx(judged().nesf, rel=judged.tolerance)
+    assert judged(lambda history: turned(history, rotations(NODES))).nesf == nesf
+    assert judged(lambda history: np.roll(history, 2, axis=1)).nesf == nesf
+
+
+def test_nesf_does_not_fall_as_repeats_grow(judged):
+    nesf = [judged(factor=factor).nesf for factor in (1e-3, 1, 30, 1e5)]
+    assert (np.diff(nesf, axis=0) >= -1e-9).all()
+
+
+def test_nesf_is_one_where_damage_is_one(judged):
+    out = judged()
+    assert ((out.nesf > 1) == (out.damage > 1)).all()
+    assert out.block_share.sum(axis=1) == pytest.approx(1.0 * (out.damage > 0))
+    assert (judged(lambda history: history * 0.99 / out.nesf[:, None, None]).damage < 1).all()
+    assert (judged(lambda history: history * 1.01 / out.nesf[:, None, None]).damage > 1).all()
+    for node in np.flatnonzero((out.damage > 0) & (out.damage < 1e3) & (judged.rule != "serensen-kogaev")):
+        assert judged(factor=1 / out.damage[node], nodes=node).nesf == pytest.approx(1, rel=judged.tolerance)
+
+
+def test_a_node_without_stress_is_nan_and_an_unloaded_one_is_safe(judged):
+    out = judged(lambda history: history * np.array([np.nan, 0, 1, 1, 1, 1])[:, None, None])
+    assert all(np.isnan(field[0]).all() for field in vars(out).values() if field is not None)
+    assert (out.nesf[1], out.damage[1], *out.block_share[1]) == (0, 0, 0, 0)
+    assert out.nesf[2:] == pytest.approx(judged().nesf[2:])
