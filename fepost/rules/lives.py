@@ -119,9 +119,10 @@ def life_at(lives: Lives, cycles: Floats, row: int, log_load: float) -> tuple[fl
         middle = (low + high) // 2
         low, high = (middle, high) if load * _nesf_in_row(lives, middle, cycles, row) < 1 else (low, middle)
     before, after = load * _nesf_in_row(lives, low, cycles, row), load * _nesf_in_row(lives, high, cycles, row)
-    if before >= 1:  # the static terms alone are enough
+    if low == 0 and before >= 1:  # the static terms alone are enough
         return -math.inf, math.inf
-    if after < 1:
+    if high == len(lives.rows) - 1 and after < 1:
         return math.inf, math.log(after) if lives.rows[low, _LOG_LEVEL] == lives.rows[high, _LOG_LEVEL] else -math.inf
-    share = math.log(before) / math.log(before / after) if before > 0 else 1.0
+    # At a row, round-off may put both on one side of 1.
+    share = min(max(math.log(before) / math.log(before / after), 0.0), 1.0) if 0 < before < after else 1.0
     return _between(lives, _LOG_CYCLES, low, share), _between(lives, _LOG_LEVEL, low, share)

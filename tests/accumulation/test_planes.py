@@ -80,13 +80,16 @@ def test_one_sampled_sinusoid_is_the_same_under_both_countings(criterion):
 
 
 @pytest.mark.parametrize("criterion", CRITERIA)
-@pytest.mark.parametrize("components", [1, 6])
-def test_a_little_noise_on_a_finely_sampled_cycle_changes_little(criterion, components):
-    clean = sinusoid(4000, xx=100) + stress(xx=400)
-    noise = np.random.default_rng(0).normal(0, 0.5, clean.shape) * (np.arange(6) < components)
-    nesf = [fepost.evaluate(counted(h, repeats=1e6), STEEL, criterion).nesf for h in (clean, clean + noise)]
-    print(criterion, components, nesf[1] / nesf[0])
-    assert nesf[1] == pytest.approx(nesf[0], rel=0.01)
+def test_a_little_noise_on_a_finely_sampled_cycle_changes_little(criterion):
+    clean, rng = sinusoid(4000, xx=100) + stress(xx=400), np.random.default_rng(0)
+
+    def nesf(history, counting="rainflow"):
+        return fepost.evaluate(fepost.Block(history, counting=counting, repeats=1e6), STEEL, criterion).nesf
+
+    assert nesf(clean + np.outer(rng.uniform(-0.5, 0.5, 4000), stress(xx=1))) == pytest.approx(nesf(clean), rel=0.01)
+    # Normal noise in all components raises the extremes themselves by 1% and more, but must add nothing to that.
+    noisy = clean[::10] + rng.normal(0, 0.5, (400, 6))
+    assert nesf(noisy) == pytest.approx(nesf(noisy, "cycle"), rel=0.01)
 
 
 def test_without_the_gate_the_noise_would_count():
