@@ -26,9 +26,14 @@ def judging_for(rule: Rule, lives: Lives, frames: Floats, like: Spectrum) -> Jud
 
 
 @inlined
+def fill_levels(lives: Lives, spectrum: Spectrum) -> None:
+    for row in range(spectrum.starts[-1]):
+        spectrum.cycles[row, LEVEL] = level_of(lives, spectrum.cycles, row)
+
+
+@inlined
 def judge(judging: Judging, spectrum: Spectrum, node: int) -> tuple[float, float]:
     """The logarithms of Λ and of the damage."""
-    for row in range(spectrum.starts[-1]):
-        spectrum.cycles[row, LEVEL] = level_of(judging.lives, spectrum.cycles, row)
+    fill_levels(judging.lives, spectrum)
     constants = Constants(judging.numbers, judging.tables[min(node, len(judging.tables) - 1)])
     return call(judging.rule, (spectrum, constants))  # type: ignore[no-any-return]

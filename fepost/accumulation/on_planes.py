@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.accumulation.counted import signals_for
+from fepost.accumulation.greatest_shear import SHEAR_ALONE, Orientation, ShearSearch, pick_by_shear, shear_scores
 from fepost.accumulation.histories import CYCLE, Blocks, blocks_of, fill_histories, histories_for, path_of
 from fepost.accumulation.judging import Judging, judge, judging_for
 from fepost.accumulation.orientations import planes, slip_systems
 from fepost.accumulation.plane_spectrum import Node, fill_spectra
 from fepost.accumulation.search import DAMAGE, NESF, Judge, Plan, best_of, fill_pool, orientation, pool_for, scores
-from fepost.accumulation.ties import shear_direction, worst_of_ties
+from fepost.accumulation.ties import shear_direction
 from fepost.accumulation.verdicts import (
     Fields,
     Task,
@@ -22,15 +23,14 @@ from fepost.accumulation.verdicts import (
     verdicts_for,
 )
 from fepost.arrays import Floats, Ints
-from fepost.criteria.criterion import PlaneCriterion, PlaneWeights
+from fepost.criteria.criterion import PlaneCriterion
 from fepost.criteria.planes.exact import on_plane
 from fepost.criteria.planes.scratch import plane_scratch
 from fepost.criteria.planes.ties import TIE
 from fepost.jit.bound import Bound, call
 from fepost.jit.kernel import kernel
 from fepost.rules.lives import lives_of
-from fepost.rules.miner import miner
-from fepost.rules.spectrum import PEAK_STRESS, Rule, Spectrum, spectrum_for
+from fepost.rules.spectrum import PEAK_STRESS, Spectrum, spectrum_for
 from fepost.tensors.vectors import Vector, with_largest_positive
 
 _SHORT = 400
@@ -39,16 +39,11 @@ _SHORT = 400
 _ROUGHNESS = 0.005
 """About how much Λ jumps where a turn of the direction pairs the turning points anew."""
 
-_SHEAR_ALONE = PlaneCriterion(weights=lambda strength: PlaneWeights(1 / strength.torsion), needs=("torsion_limit",))
-
 _AXES = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0)
-
-Orientation = tuple[Vector, Vector]
 
 
 class _Steps(NamedTuple):
     prepare: Bound
-    search: Bound
     pick: Bound
     fill: Bound
     describe: Bound
@@ -62,20 +57,15 @@ def on_planes(task: Task, criterion: PlaneCriterion, frames: Floats) -> Fields:
     own, twin = (spectrum_for(task.repeats, blocks.starts[-1]) for _ in range(2))
     at, fill = np.zeros(1, np.int64), Bound(fill_spectra, node, own, twin, like=(*_AXES, False))
 
-    def judge_by(judging: Judging) -> Judge:
-        return Judge(fill, Bound(scores, judging, own, at), Bound(scores, judging, twin, at))
-
-    judging, pool = judging_for(task.rule, task.lives, frames, own), pool_for(plan)
-    by = searched = judge_by(judging)
-    pick = Bound(_highest, pool, like=(0,))
+    judging = judging_for(task.rule, task.lives, frames, own)
+    by, pool = Judge(fill, Bound(scores, judging, own, at), Bound(scores, judging, twin, at)), pool_for(plan)
     if by_shear:
-        searched = judge_by(judging_for(Rule(judge=miner), lives_of(_SHEAR_ALONE, task.material), frames, own))
-        ties = Bound(worst_of_ties, searched, by, Bound(shear_direction, node, like=_AXES), plan, pool, like=(0,))
-        pick = Bound(_for_both, ties, like=(0,))
-    search = Bound(fill_pool, searched, plan, pool, NESF if by_shear else DAMAGE)
+        pick = _pick_by_shear(task, node, (own, twin), by, plan, pool)
+    else:
+        pick = Bound(_pick_highest, Bound(fill_pool, by, plan, pool, DAMAGE), pool)
     prepare = Bound(fill_histories, blocks, task.rule.extra == PEAK_STRESS, node.histories, like=(frames[0],))
     verdicts, found = verdicts_for(len(frames), len(task.repeats)), np.full((len(frames), 5), np.nan)
-    steps = _Steps(prepare, search, pick, fill, Bound(_describe, node, like=(_AXES[0], found[0])))
+    steps = _Steps(prepare, pick, fill, Bound(_describe, node, like=(_AXES[0], found[0])))
     _fill(frames, steps, judging, own, at, verdicts, found)
     on_worst = {"plane_normal": found[:, :3], "shear_amplitude": found[:, 3], "normal_stress_max": found[:, 4]}
     return fields_of(verdicts, task) | on_worst
@@ -96,19 +86,25 @@ def _plan(task: Task, blocks: Blocks, keeps_ties: bool) -> Plan:
         seeds, angle, most = slip_systems(128), 14, [5, 3, 2, 1, 1]
     margin = _ROUGHNESS * turns_direction + TIE * keeps_ties
     steps = [(math.radians(angle) / 2**k, max(count, 4 * keeps_ties), margin) for k, count in enumerate(most)]
-    return Plan(seeds, turns_direction, np.array(steps))
+    return Plan(seeds, turns_direction, np.array(steps), counted <= _SHORT)
+
+
+def _pick_by_shear(
+    task: Task, node: Node, spectra: tuple[Spectrum, ...], full: Judge, plan: Plan, pool: Floats
+) -> Bound:
+    lives, curve, log_load = lives_of(SHEAR_ALONE, task.material), SHEAR_ALONE.curve(task.material), np.zeros(1)
+    shear = Judge(full.fill, *(Bound(shear_scores, lives, spectrum, log_load) for spectrum in spectra))
+    search, chord = Bound(fill_pool, shear, plan, pool, NESF), Bound(shear_direction, node, like=_AXES)
+    one_cycle = len(task.programme) == 1 and not task.programme[0].rainflow
+    moves = curve is not None and len(set(curve.slopes)) > 1 and not one_cycle
+    return Bound(pick_by_shear, ShearSearch(search, shear, full, chord, plan, pool, log_load), curve is not None, moves)
 
 
 @kernel
-def _highest(pool: Floats, size: int) -> tuple[Orientation, Orientation]:
+def _pick_highest(search: Bound, pool: Floats) -> tuple[Orientation, Orientation]:
     """Where Λ is, and where the damage is."""
+    size = call(search, ())
     return orientation(pool, best_of(pool, size, NESF)), orientation(pool, best_of(pool, size, DAMAGE))
-
-
-@kernel
-def _for_both(pick: Bound, size: int) -> tuple[Orientation, Orientation]:
-    found = call(pick, (size,))
-    return found, found
 
 
 @kernel
@@ -131,7 +127,7 @@ def _fill(
         at[0] = node
         if not call(steps.prepare, (frames[node],)):
             continue
-        worst, most_damaged = call(steps.pick, (call(steps.search, ()),))
+        worst, most_damaged = call(steps.pick, ())
         call(steps.fill, (most_damaged[0], most_damaged[1], False))
         keep_damage(verdicts, node, judge(judging, spectrum, node)[1], spectrum)
         call(steps.fill, (worst[0], worst[1], False))

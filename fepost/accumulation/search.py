@@ -14,6 +14,7 @@ from fepost.accumulation.judging import Judging, judge
 from fepost.arrays import Floats, Ints
 from fepost.jit.bound import Bound, call
 from fepost.jit.kernel import inlined, internal, kernel
+from fepost.rules.lives import Lives
 from fepost.rules.miner import highest_level
 from fepost.rules.spectrum import Spectrum
 from fepost.tensors.vectors import Vector, blend, cross, dot, unit
@@ -27,6 +28,7 @@ _CURVATURE = 6.0
 """Times the squared angle: how far below the best a point may be, and still lie beside a higher peak."""
 
 _ROUNDS = 3
+_CLIMBING_ANGLE = math.radians(0.4)
 
 
 class Plan(NamedTuple):
@@ -35,6 +37,8 @@ class Plan(NamedTuple):
     turns_direction: bool
     steps: Floats
     """(levels, 3): the angle, the most points to explore at it, and a margin for roughness and ties."""
+    follows_ridges: bool = False
+    """Whether to look along a ridge of tied planes for its many small peaks."""
 
 
 class Judge(NamedTuple):
@@ -49,14 +53,19 @@ class Judge(NamedTuple):
 def scores(judging: Judging, spectrum: Spectrum, node: Ints) -> tuple[float, float]:
     """At node[0], which changes as the work goes on."""
     nesf, damage = judge(judging, spectrum, node[0])
-    damage /= judging.lives.steepest
-    if damage == -math.inf:  # the way to any damage there is leads up the largest cycle
-        damage = _FLOOR / 2 + highest_level(spectrum, len(spectrum.repeats))
-    return max(nesf, _FLOOR), min(max(damage, _FLOOR), -_FLOOR)
+    return max(nesf, _FLOOR), damage_score(judging.lives, spectrum, damage)
+
+
+@inlined
+def damage_score(lives: Lives, spectrum: Spectrum, log_damage: float) -> float:
+    if log_damage == -math.inf:  # the way to any damage there is leads up the largest cycle
+        return max(_FLOOR / 2 + highest_level(spectrum, len(spectrum.repeats)), _FLOOR)
+    return min(max(log_damage / lives.steepest, _FLOOR), -_FLOOR)
 
 
 def pool_for(plan: Plan) -> Floats:
-    return np.empty((2 * len(plan.seeds) + int(2 * _ROUNDS * 10 * plan.steps[:, 1].sum()), 10))
+    """With room for a `climb` past its last point."""
+    return np.empty((2 * len(plan.seeds) + int(2 * _ROUNDS * 10 * plan.steps[:, 1].sum()) + 11, 10))
 
 
 @inlined
@@ -77,14 +86,19 @@ def scores_on(by: Judge, normal: Vector, direction: Vector) -> tuple[float, floa
     return call(by.own, ())  # type: ignore[no-any-return]
 
 
-@internal
-def _try_turned(by: Judge, pool: Floats, size: int, centre: int, a: float, b: float, c: float) -> int:
-    """Add the orientation that has the centre's normal tilted by a along its direction and b across, turned by c."""
-    normal, direction = orientation(pool, centre)
+@inlined
+def turned(normal: Vector, direction: Vector, a: float, b: float, c: float) -> tuple[Vector, Vector]:
+    """The normal is tilted by a along the direction and by b across it, and the direction turned by c."""
     across = cross(normal, direction)
     normal = unit(blend(1.0, normal, 1.0, blend(a, direction, b, across)))
     direction = blend(1.0, direction, c, across)
-    direction = unit(blend(1.0, direction, -dot(direction, normal), normal))
+    return normal, unit(blend(1.0, direction, -dot(direction, normal), normal))
+
+
+@internal
+def _try_turned(by: Judge, pool: Floats, size: int, centre: int, a: float, b: float, c: float) -> int:
+    normal, direction = orientation(pool, centre)
+    normal, direction = turned(normal, direction, a, b, c)
     _keep(pool, size, normal, direction, scores_on(by, normal, direction))
     return size + 1
 
@@ -138,6 +152,21 @@ def best_of(pool: Floats, size: int, column: int) -> int:
     for row in range(size):
         best = row if pool[row, column] > pool[best, column] else best
     return best
+
+
+@internal
+def climb(by: Judge, plan: Plan, pool: Floats, normal: Vector, direction: Vector) -> tuple[float, Vector, Vector]:
+    """To the nearest peak of the first score, in steps too small to leave it. It needs 11 rows of a pool."""
+    _keep(pool, 0, normal, direction, scores_on(by, normal, direction))
+    angle = _CLIMBING_ANGLE
+    for _ in range(12):
+        best = best_of(pool, _explore(by, plan, pool, 1, 0, NESF, angle), NESF)
+        (normal, direction), gain = orientation(pool, best), pool[best, NESF] - pool[0, NESF]
+        _keep(pool, 0, normal, direction, (pool[best, NESF], 0.0))
+        angle = angle / 3 if gain < 0.05 * angle**2 else angle
+        if angle < _CLIMBING_ANGLE / 4:
+            break
+    return pool[0, NESF], normal, direction
 
 
 @internal

@@ -1,19 +1,21 @@
-"""The plane of greatest shear damage, taking the worst where several tie, as `planes.ties` does for one cycle."""
+"""The worst of the planes that tie for the greatest shear damage, as `planes.ties` finds it for one cycle."""
 
 import math
 
 from fepost.accumulation.histories import CYCLE, path_of
 from fepost.accumulation.plane_spectrum import Node
-from fepost.accumulation.search import NESF, Judge, Plan, best_of, orientation, scores_on, within
+from fepost.accumulation.search import NESF, Judge, Plan, best_of, climb, orientation, scores_on, turned, within
 from fepost.arrays import Floats
 from fepost.criteria.planes.exact import on_plane
-from fepost.criteria.planes.ties import TIE
 from fepost.jit.bound import Bound, call
 from fepost.jit.kernel import inlined, internal, kernel
 from fepost.tensors.components import deviator, difference, inner, resolver
 from fepost.tensors.vectors import Vector, blend, cross, tangents, unit
 
-_SAME_PEAK = math.cos(math.radians(4))
+_SAME_PEAK, _MOST_PEAKS = math.cos(math.radians(2)), 12
+_STRIDE, _STRIDES, _RING = math.radians(1.2), 4, 12
+_RIDGE_GAIN = 0.1
+"""The most that log Λ is taken to rise along a ridge."""
 _CONE_SAMPLES = 24
 
 Candidate = tuple[float, Vector, Vector]
@@ -72,27 +74,59 @@ def _worst_on_cone(
     return own if own[0] > best[0] else best
 
 
-@kernel
+@internal
+def _along_ridge(best: Candidate, shear: Judge, full: Judge, plan: Plan, room: Floats, lowest: float) -> Candidate:
+    """From peak to peak while Λ rises. A sampled ellipse has a row of them, one for each pair of opposite samples."""
+    stride, misses = _STRIDE, 0
+    for _ in range(30):
+        start = (lowest - stride**2, best[1], best[2])
+        for k in range(_RING):
+            a, b = stride * math.cos(2 * math.pi * k / _RING), stride * math.sin(2 * math.pi * k / _RING)
+            normal, direction = turned(best[1], best[2], a, b, 0.0)
+            score = scores_on(shear, normal, direction)[0]
+            if score > start[0] and call(full.own, ())[0] > best[0]:
+                start = score, normal, direction
+        before = best[0]
+        if start[0] > lowest - stride**2:
+            _, normal, direction = climb(shear, plan, room, start[1], start[2])
+            best = _better(best, shear, full, lowest, normal, direction)
+        stride, misses = (_STRIDE, 0) if best[0] > before + 1e-4 else (1.8 * stride, misses + 1)
+        if misses == _STRIDES:
+            break
+    return best
+
+
+@internal
+def _is_peak(plan: Plan, pool: Floats, size: int, row: int) -> bool:
+    for other in range(size):
+        higher = pool[other, NESF] > pool[row, NESF] or (pool[other, NESF] == pool[row, NESF] and other < row)
+        if higher and within(plan, pool, row, other, _SAME_PEAK):
+            return False
+    return True
+
+
+@internal
 def worst_of_ties(
-    shear: Judge, full: Judge, chord: Bound, plan: Plan, pool: Floats, size: int
-) -> tuple[Vector, Vector]:
+    shear: Judge, full: Judge, chord: Bound, plan: Plan, pool: Floats, size: int, lowest: float
+) -> Candidate:
     """From the pool of a search by shear alone. `chord` is `shear_direction`, from the normal on."""
     top = best_of(pool, size, NESF)
     normal, direction = orientation(pool, top)
-    best, lowest = (scores_on(full, normal, direction)[0], normal, direction), pool[top, NESF] - TIE
+    best = scores_on(full, normal, direction)[0], normal, direction
     direction = call(chord, (normal, direction))
     for sign in (1.0, -1.0):
         best = _worst_on_cone(best, shear, full, lowest, normal, blend(sign, direction, 0.0, direction))
+    peaks = 0
     for row in range(size):
-        is_peak = pool[row, NESF] >= lowest
-        for other in range(size if is_peak else 0):
-            higher = pool[other, NESF] > pool[row, NESF] or (pool[other, NESF] == pool[row, NESF] and other < row)
-            if higher and within(plan, pool, row, other, _SAME_PEAK):
-                is_peak = False
-                break
-        if is_peak:
+        if row == top or (peaks < _MOST_PEAKS and pool[row, NESF] >= lowest and _is_peak(plan, pool, size, row)):
             normal, direction = orientation(pool, row)
-            direction = call(chord, (normal, direction))
-            best = _better(best, shear, full, lowest, normal, direction)
-            best = _better(best, shear, full, max(lowest, pool[row, NESF] - 1e-5), direction, normal)
-    return best[1], best[2]
+            height, normal, direction = climb(shear, plan, pool[size:], normal, direction)
+            direction, peaks = call(chord, (normal, direction)), peaks + 1
+            none = -math.inf, normal, direction
+            own = _better(none, shear, full, lowest, normal, direction)
+            twin = _better(none, shear, full, max(lowest, height - 1e-5), direction, normal)
+            for found in (own, twin):
+                if plan.follows_ridges and found[0] > best[0] - _RIDGE_GAIN:
+                    found = _along_ridge(found, shear, full, plan, pool[size:], lowest)
+                best = found if found[0] > best[0] + 1e-9 else best
+    return best

@@ -53,7 +53,17 @@ def lives_of(criterion: Criterion, material: Material) -> Lives:
     weights = criterion.weights_at(criterion.strength(material, log_cycles), len(log_cycles))
     a, b, c = criterion.weights_at(criterion.strength(material, math.log(curve.knee_cycles)), 1)[0]
     rows = np.column_stack([weights, log_cycles, curve.log_level(log_cycles)])
+    if not scales and all(math.isinf(c.slopes[-1]) for c in curves):
+        rows = np.vstack([rows, _below_true_limit(criterion, material, log_cycles[-1])])
     return Lives(criterion.form, scales, (a, b, c), rows, corners, float(max(slopes)))
+
+
+def _below_true_limit(criterion: Criterion, material: Material, log_cycles: float) -> Floats:
+    """Rows without a life, which still give a cycle its level: some rules count such cycles."""
+    levels, limits = -np.arange(_STEP, _REACH / 2, _STEP), criterion.strength(material, log_cycles)
+    tension, torsion, pulsating = (np.exp(levels) * limit for limit in limits[:3])
+    weights = criterion.weights_at(limits._replace(tension=tension, torsion=torsion, pulsating=pulsating), len(levels))
+    return np.column_stack([weights, np.full(len(levels), np.inf), levels])
 
 
 @inlined
@@ -122,7 +132,8 @@ def life_at(lives: Lives, cycles: Floats, row: int, log_load: float) -> tuple[fl
     if low == 0 and before >= 1:  # the static terms alone are enough
         return -math.inf, math.inf
     if high == len(lives.rows) - 1 and after < 1:
-        return math.inf, math.log(after) if lives.rows[low, _LOG_LEVEL] == lives.rows[high, _LOG_LEVEL] else -math.inf
+        return math.inf, -math.inf
     # At a row, round-off may put both on one side of 1.
     share = min(max(math.log(before) / math.log(before / after), 0.0), 1.0) if 0 < before < after else 1.0
-    return _between(lives, _LOG_CYCLES, low, share), _between(lives, _LOG_LEVEL, low, share)
+    life = _between(lives, _LOG_CYCLES, low, share) if lives.rows[high, _LOG_CYCLES] < math.inf else math.inf
+    return life, _between(lives, _LOG_LEVEL, low, share)

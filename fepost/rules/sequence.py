@@ -19,7 +19,7 @@ _CYCLES, _WORST, _MOMENT = 0, 1, 2
 """Columns of `work`: the cycles in one pass, the row of the worst, and the mean of Λᵇ at the knee."""
 
 _GREATEST_EXPONENT = 50
-_INSIDE = 4
+_INSIDE, _HALVINGS = 4, 7
 
 
 def sequence_rule(setting: Setting) -> Rule:
@@ -108,8 +108,8 @@ def _greater(
 
 @internal
 def _nesf(b: float, unit: float, lives: Lives, spectrum: Spectrum, log_factor: float) -> float:
-    """On one straight line, the sum peaks at the end of a block. Otherwise it may do so at the first cycle, and where
-    an earlier change of load has reached the age of a corner of the curve."""
+    """On one straight line, the sum peaks at the end of a block. Otherwise it may do so at the first cycle, where
+    an earlier change of load has reached the age of a corner of the curve, or smoothly in between."""
     best, factor = (0.0, 0, 0.0), math.exp(log_factor)
     for block in range(len(spectrum.repeats)):
         length, age = _length(spectrum, block, factor), 0.0
@@ -122,6 +122,11 @@ def _nesf(b: float, unit: float, lives: Lives, spectrum: Spectrum, log_factor: f
                 age += _length(spectrum, earlier, factor) if earlier < block else 0.0
                 for corner in lives.corners:
                     best = _greater(best, b, unit, lives, spectrum, block, factor, corner - age)
+    block, length = best[1], _length(spectrum, best[1], factor)
+    for halving in range(1, _HALVINGS if 1 < best[2] < length else 0):
+        step, centre = length / _INSIDE / 2**halving, best[2]
+        best = _greater(best, b, unit, lives, spectrum, block, factor, max(centre - step, 1.0))
+        best = _greater(best, b, unit, lives, spectrum, block, factor, centre + step)
     if best[0] > 0:
         _sum_at(b, unit, lives, spectrum, best[1], factor, best[2])
     return unit + math.log(best[0]) / b
@@ -132,10 +137,11 @@ def sequence(lives: Lives, spectrum: Spectrum, rule: Constants) -> tuple[float, 
     b = rule.numbers[0]
     unit = -first_guess(spectrum, len(spectrum.repeats))
     for block in range(len(spectrum.repeats)):
-        cycles, worst, moment = 0.0, spectrum.starts[block], 0.0
+        cycles, worst, highest, moment = 0.0, spectrum.starts[block], -math.inf, 0.0
         for row in range(spectrum.starts[block], spectrum.starts[block + 1]):
             cycles += spectrum.cycles[row, COUNT]
-            worst = row if spectrum.cycles[row, LEVEL] > spectrum.cycles[worst, LEVEL] else worst
+            at_once = spectrum.cycles[row, LEVEL] if lives.scales else nesf_at(lives, spectrum.cycles, row, 0.0)
+            worst, highest = (row, at_once) if at_once > highest else (worst, highest)
             moment += spectrum.cycles[row, COUNT] * math.exp(b * (spectrum.cycles[row, LEVEL] - unit))
         spectrum.work[block, _CYCLES], spectrum.work[block, _WORST] = cycles, worst
         spectrum.work[block, _MOMENT] = moment / cycles

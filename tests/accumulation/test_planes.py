@@ -57,6 +57,12 @@ def test_matake_accumulates_on_the_plane_of_greatest_shear_damage(seed):
     assert out.nesf == pytest.approx(np.linalg.norm((shear / 260 + (2 / 400 - 1 / 260) * high).clip(0), 8))
 
 
+def test_shear_below_a_true_limit_does_not_draw_matakes_plane_away_from_the_damage():
+    harmless, damaging = fepost.Block(sinusoid(yz=234), repeats=1e9), fepost.Block(sinusoid(xy=312), repeats=1e4)
+    out = fepost.evaluate([damaging, harmless], replace(STEEL, slope_after_knee=np.inf), "matake")
+    assert out.damage == pytest.approx(0.01 * 1.2**8, rel=1e-3)
+
+
 @pytest.mark.parametrize("criterion", CRITERIA)
 def test_a_cycle_split_in_two_blocks_is_the_same_cycle(criterion):
     """One block takes another search. The last cycles are uniaxial, so that a cone ties, on a mean that breaks it."""

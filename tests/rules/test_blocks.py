@@ -61,8 +61,11 @@ def test_order_matters_only_where_it_should(rule, options, worse):
 @pytest.mark.parametrize("mean_stress", ["none", "goodman"])
 @pytest.mark.parametrize(
     ("rule", "options"),
-    [*list(METHODS.values())[::2], *(("sequence", {"exponent": b}) for b in (3, 9)), ("serensen-kogaev", {})]
-    + [("marin", {"exponent": 4})],
+    [
+        *((rule, {}) for rule in ("miner", "pavlov", "serensen-kogaev")),
+        *(("sequence", {"exponent": b}) for b in (1, 3, 9)),
+        ("marin", {"exponent": 4}),
+    ],
     ids=str,
 )
 def test_random_programmes_against_a_sum_over_every_cycle(rule, options, mean_stress, after_knee):
