@@ -24,6 +24,24 @@ def check_crack_tip_convergence(names):
     assert Path("crack_tip_convergence.png").exists()
 
 
+def check_critical_energy_blocks(names):
+    out = names["out"]
+    assert out.block_share * out.participation == pytest.approx([0.08614, 0.04082, 0.32126, 0.03032], abs=6e-6)
+    assert (out.participation, out.critical_participation) == pytest.approx((0.47854, 0.99203), abs=6e-6)
+
+
+def check_critical_energy_crack(names):
+    out = names["out"]
+    assert (out.participation, out.critical_participation) == pytest.approx((0.51158, 0.95022), abs=6e-6)
+
+
+def check_shaft_on_a_track(names):
+    out, worst, diagram = names["out"], names["worst"], names["diagram"]
+    assert abs(names["assessment"].points[worst, 0] - 30) < 1
+    assert diagram.nesf[-1] == pytest.approx(out.nesf[worst])
+    assert Path("shaft_on_a_track.vtu").exists() and Path("shaft_on_a_track.png").exists()
+
+
 def check_grooved_shaft(names):
     assessment = names["assessment"]
     for out in assessment.evaluations.values():
@@ -31,6 +49,7 @@ def check_grooved_shaft(names):
     assert Path("grooved_shaft.vtu").exists()
 
 
+@pytest.mark.filterwarnings("ignore:.*the change from block")
 @pytest.mark.parametrize("example", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem)
 def test_example(example, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -42,6 +61,8 @@ def test_example(example, tmp_path, monkeypatch):
 def test_snippets_and_links_of_a_page(page, fepost_command):
     for kind in ("frd", "inp"):
         Path(f"shaft.{kind}").write_bytes(gzip.decompress((MESHES / f"shaft_cycle.{kind}.gz").read_bytes()))
+    Path("shaft_unit.frd").write_bytes(gzip.decompress((MESHES / "shaft_unit.frd.gz").read_bytes()))
+    Path("track.csv").write_text("".join((MESHES / "shaft_track.csv").read_text().splitlines(True)[:13]))
     Path("steel.toml").write_text(STEEL_TOML)
     text, names = page.read_text("utf-8"), {}
     for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):

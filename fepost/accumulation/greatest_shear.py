@@ -22,7 +22,7 @@ from fepost.tensors.vectors import Vector
 
 SHEAR_ALONE = PlaneCriterion(weights=lambda strength: PlaneWeights(1 / strength.torsion), needs=("torsion_limit",))
 
-_GUESSES, _ITERATIONS, _SETTLED = 32, 5, 1e-3
+_GUESSES, _MARGIN, _ITERATIONS, _SETTLED = 32, 0.2, 5, 1e-3
 _NEGLIGIBLE = -600.0
 
 Orientation = tuple[Vector, Vector]
@@ -63,12 +63,12 @@ def _plane_at(by: ShearSearch, log_load: float) -> Candidate:
 
 @internal
 def _first_guess(by: ShearSearch) -> float:
-    """Of log Λ. It is in proportion to the load, and mostly too high, so the least load that breaks is met first."""
+    """Of log Λ. It is in proportion to the load, and too high, so that the least load that breaks is met first."""
     guess = -math.inf
     for seed in range(0, len(by.plan.seeds), max(1, len(by.plan.seeds) // _GUESSES)):
         normal, direction = orientation(by.plan.seeds, seed)
         guess = max(guess, scores_on(by.full, normal, direction)[0])
-    return guess
+    return guess + _MARGIN
 
 
 @kernel

@@ -36,6 +36,15 @@ from fepost.tensors.vectors import Vector, with_largest_positive
 _SHORT = 400
 """Up to so many samples, a count is cheap enough for a finer search."""
 
+_EFFORT = {
+    (False, True): (200, 6, [16, 12, 12, 8, 8, 6]),
+    (False, False): (80, 9, [5, 4, 3, 2, 1, 1]),
+    (True, True): (400, 10, [12, 10, 8, 6, 4, 3, 2]),
+    (True, False): (128, 14, [5, 3, 2, 1, 1]),
+}
+"""By whether the direction turns and the count is short: the seeds, the first angle, and the points at each angle."""
+
+_JUMP = 0.05
 _ROUGHNESS = 0.005
 """About how much Λ jumps where a turn of the direction pairs the turning points anew."""
 
@@ -76,17 +85,15 @@ def _plan(task: Task, blocks: Blocks, keeps_ties: bool) -> Plan:
         return Plan(np.array([[*task.rule.plane, 0, 0, 0]]), False, np.empty((0, 3)))
     counted = int(np.diff(blocks.starts)[blocks.counting != CYCLE].sum())
     turns_direction = counted > 0 and not blocks.by_normal_stress
-    if not turns_direction:
-        seeds, angle, most = (
-            (planes(200), 6, [16, 12, 12, 8, 8, 6]) if counted <= _SHORT else (planes(80), 9, [5, 4, 3, 2, 1, 1])
-        )
-    elif counted <= _SHORT:
-        seeds, angle, most = slip_systems(400), 10, [12, 10, 8, 6, 4, 3, 2]
-    else:
-        seeds, angle, most = slip_systems(128), 14, [5, 3, 2, 1, 1]
-    margin = _ROUGHNESS * turns_direction + TIE * keeps_ties
+    seeds, angle, most = _EFFORT[turns_direction, counted <= _SHORT]
+    jumps = task.rule.jumps and not keeps_ties and counted <= _SHORT  # among many cycles, each jump is small
+    if jumps:
+        seeds, most = 3 * seeds, [2 * count for count in most]
+    margin = _ROUGHNESS * turns_direction + TIE * keeps_ties + _JUMP * jumps
     steps = [(math.radians(angle) / 2**k, max(count, 4 * keeps_ties), margin) for k, count in enumerate(most)]
-    return Plan(seeds, turns_direction, np.array(steps), counted <= _SHORT)
+    return Plan(
+        (slip_systems if turns_direction else planes)(seeds), turns_direction, np.array(steps), counted <= _SHORT
+    )
 
 
 def _pick_by_shear(

@@ -74,8 +74,14 @@ def _not_proportional(task: Task, frames: Floats, place: str) -> list[str]:
     counted = [stage for stage in task.programme if stage.rainflow]
     if isinstance(task.criterion, PlaneCriterion) or not counted:
         return []
+    if all(_is_constant(history_of(frames, stage.weights)) for stage in counted):
+        return []
     factor = max(nonproportionality(kernel_input(frames[np.newaxis]), [own])[0] for own in spread_weights(counted))
     return [
         f"the history at {place} is far from proportional ({factor:.2f} of 1). An invariant criterion finds its cycles "
         "along one direction of stress, and misses those across it. Use a plane criterion such as findley."
     ] * bool(factor > _FAR_FROM_PROPORTIONAL)
+
+
+def _is_constant(history: Floats) -> bool:
+    return bool(np.ptp(history, axis=0).max() <= 1e-9 * np.abs(history).max())

@@ -60,6 +60,7 @@ def critical_energy_rule(setting: Setting) -> Rule:
         extra=SHEAR_MEAN,
         plane=plane,
         reports=("participation", "critical_participation"),
+        jumps=True,
         uses_criterion=False,
     )
 

@@ -27,7 +27,8 @@ def sequence_rule(setting: Setting) -> Rule:
     exponent = positive("exponent", setting.options["exponent"])
     if not 0.1 <= exponent <= _GREATEST_EXPONENT:
         raise InputError(f"exponent must be from 0.1 to {_GREATEST_EXPONENT}, not {exponent:g}. The slope gives Miner.")
-    return Rule(judge=sequence, numbers=(exponent,))
+    # Age is reckoned in cycles, and a count finds another number of them on each plane.
+    return Rule(judge=sequence, numbers=(exponent,), jumps=any(stage.rainflow for stage in setting.programme))
 
 
 @internal

@@ -9,16 +9,16 @@ import math
 from fepost.jit.kernel import internal, kernel
 from fepost.rules.lives import Lives, life_at
 from fepost.rules.miner import first_guess
-from fepost.rules.root import FARTHEST, TOLERANCE
+from fepost.rules.root import FARTHEST
 from fepost.rules.setting import Setting
 from fepost.rules.spectrum import COUNT, Constants, Rule, Spectrum
 
-_HALF = math.log(0.5)
+_HALF, _TOLERANCE = math.log(0.5), 1e-7
 
 
 def serensen_kogaev_rule(setting: Setting) -> Rule:
     setting.curve()
-    return Rule(judge=serensen_kogaev)
+    return Rule(judge=serensen_kogaev, jumps=True)
 
 
 @internal
@@ -50,8 +50,8 @@ def _most(lives: Lives, spectrum: Spectrum, low: float, high: float) -> float:
 def serensen_kogaev(lives: Lives, spectrum: Spectrum, rule: Constants) -> tuple[float, float]:
     """The load rises by steps that are known to be safe all along, so the first one that fails is found."""
     # No cycle is above the limit before its Λ at the knee is 1.
-    safe, step, doubles = first_guess(spectrum, len(spectrum.repeats)) - TOLERANCE, 0.25, True
-    while step > TOLERANCE and safe < FARTHEST:
+    safe, step, doubles = first_guess(spectrum, len(spectrum.repeats)) - _TOLERANCE, 0.25, True
+    while step > _TOLERANCE and safe < FARTHEST:
         if _most(lives, spectrum, safe, safe + step) < 0:
             safe, step, doubles = safe + step, step * (2 if doubles else 1), True
         else:

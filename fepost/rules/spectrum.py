@@ -58,5 +58,7 @@ class Rule:
     """The only one to be judged."""
     reports: tuple[str, ...] = ()
     """The names of further fields, which the rule leaves in the first row of `work`."""
+    jumps: bool = False
+    """Whether Λ jumps from one plane to the next, so that the search must be denser."""
     uses_criterion: bool = True
     uses_cycles: bool = True

@@ -1,0 +1,129 @@
+"""Load series as spreadsheets, loggers and test rigs save them."""
+
+import numpy as np
+import pytest
+
+import fepost
+from fepost.loading.programme import load_series
+from tests.support.cycles import STEEL, stress
+from tests.support.places import WILD, require
+
+VALUES = np.array([[0, 1.5, -20], [0.25, -2.25, 30.5], [0.5, 1250, 0], [0.75, 0.125, -1e-3]])
+ROWS = "".join(",".join(f"{value:g}" for value in row) + "\n" for row in VALUES)
+PLAIN = "time,axial,torque\n" + ROWS
+GERMAN = PLAIN.replace(",", ";").replace(".", ",")
+
+FORMS = {
+    "plain": PLAIN.encode(),
+    "title": ("Run 12, left wheel\n\n" + PLAIN).encode(),
+    "padded title": ("Run 12,,\n,,\n" + PLAIN + ",,\n,,\n").encode(),
+    "units": ("time,axial,torque\ns,kN,Nm\n" + ROWS).encode(),
+    "units in the names": ("Time [s],Axial (kN),Torque [Nm]\n" + ROWS).encode(),
+    "semicolons and decimal commas": GERMAN.replace("\n", "\r\n").encode("cp1252"),
+    "separator line": ("sep=;\n" + GERMAN).encode(),
+    "UTF-16 with tabs": PLAIN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+    "UTF-16 without a mark": PLAIN.encode("utf-16-le"),
+    "UTF-8 with a mark": PLAIN.encode("utf-8-sig"),
+    "blanks and comments": ("# rig 3\n# " + PLAIN.replace(",", "   ")).encode(),
+    "quoted": "".join(",".join(f'"{c}"' for c in line.split(";")) + "\n" for line in GERMAN.splitlines()).encode(),
+    "trailing separators": PLAIN.replace("\n", ",\n").encode(),
+    "a column of dates": "".join(
+        f"{'2024-01-02' if n else 'day'},{line}" for n, line in enumerate(PLAIN.splitlines(True))
+    ).encode(),
+}
+
+
+def series(tmp_path, content, name="track.csv"):
+    (tmp_path / name).write_bytes(content)
+    return load_series(fepost.Block(loads=tmp_path / name))
+
+
+def rpc(values, kind="<i2", scales=(0.5, 2.0), frame=4, group=8, **changes):
+    """Written from the format's description: 128-byte records, then groups that hold each channel in turn."""
+    keys = {"FORMAT": "BINARY_IEEE_BIG_END" if kind[0] == ">" else "BINARY", "NUM_HEADER_BLOCKS": 5, "NUM_PARAMS": 16}
+    keys |= {"FILE_TYPE": "TIME_HISTORY", "DATA_TYPE": "SHORT_INTEGER" if kind[1] == "i" else "FLOATING_POINT"}
+    keys |= {"DELTA_T": 0.25, "CHANNELS": 2, "PTS_PER_FRAME": frame, "PTS_PER_GROUP": group}
+    keys |= {"FRAMES": len(values) // frame, "DESC.CHAN_1": "axial", "DESC.CHAN_2": "torque"}
+    keys |= {"SCALE.CHAN_1": scales[0], "SCALE.CHAN_2": scales[1], **changes}
+    header = b"".join(key.encode().ljust(32, b"\0") + str(v).encode().ljust(96, b"\0") for key, v in keys.items())
+    stored = np.pad(values / scales if kind[1] == "i" else values, [(0, -len(values) % group), (0, 0)])
+    groups = (stored[at : at + group, k].astype(kind) for at in range(0, len(stored), group) for k in (0, 1))
+    return header.ljust(5 * 512, b"\0") + b"".join(part.tobytes() for part in groups)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_gives_the_same_channels(tmp_path, form):
+    found = series(tmp_path, FORMS[form])
+    assert found.values[:, [found.time_column(), found.column("axial"), found.column("torque")]] == pytest.approx(
+        VALUES
+    )
+
+
+def test_without_a_header_columns_have_numbers(tmp_path):
+    found = series(tmp_path, ROWS.encode())
+    assert found.values[:, found.column("3")] == pytest.approx(VALUES[:, 2])
+    with pytest.raises(fepost.InputError, match="numbers 1 to 3"):
+        found.column("axial")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("-2.25", "", 'line 3: the cell in column "axial" is blank'),
+        ("-2.25", "overload", 'line 3: "overload" in column "axial" is not a number'),
+        ("-2.25", "NaN", "line 3"),
+        ("1.5", "", "line 2"),
+        ("1.5", "#N/A", "line 2"),
+        ("0,1.5", "0,x", "line 2"),
+        (",-0.001", "", 'line 5: column "torque" is blank from here on. Give all channels the same length'),
+        ("1250", "1,250", "line 4: 4 cells"),
+        ("1250", "1e999", "line 4"),
+        ("torque", "moment", 'no column "torque"'),
+        ("time", "axial", 'several columns "axial"'),
+        (ROWS, "", "no rows of numbers"),
+    ],
+)
+def test_a_fault_is_refused_with_its_line(tmp_path, old, new, message):
+    (tmp_path / "track.csv").write_text(PLAIN.replace(old, new))
+    block = fepost.Block([stress(xx=1), stress(xy=1)], loads=tmp_path / "track.csv", channels={"axial": 1, "torque": 2})
+    with pytest.raises(fepost.InputError, match=rf"track\.csv.*{message}"):
+        fepost.evaluate(block, STEEL)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [(b"12,5\n13,5\n", "decimal comma, or two columns"), (b"1\n2\n\n3\n4\n", "line 3"), (b"PK\3\4", "Save the loads")],
+)
+def test_what_is_ambiguous_is_not_guessed(tmp_path, content, message):
+    with pytest.raises(fepost.InputError, match=message):
+        series(tmp_path, content)
+
+
+@pytest.mark.parametrize("kind", ["<i2", ">i2", "<f4", ">f4"])
+def test_rpc_files_with_a_padded_last_group(tmp_path, kind):
+    values = np.random.default_rng(0).integers(-3000, 3000, (20, 2)) * [0.5, 2.0]
+    found = series(tmp_path, rpc(values, kind), "track.rsp")
+    assert (found.values.tolist(), found.titles(), found.time_step) == (values.tolist(), ["axial", "torque"], 0.25)
+
+
+def test_a_cut_rpc_file_is_refused(tmp_path):
+    whole = rpc(np.ones((20, 2)))
+    for length in range(0, len(whole), 7):
+        with pytest.raises(fepost.InputError, match=r"track\.rsp"):
+            series(tmp_path, whole[:length], "track.rsp")
+
+
+def test_arrays_of_unequal_length_are_refused():
+    block = fepost.Block([stress(xx=1)], loads={"axial": [1, 2, 3], "torque": [1, 2]}, channels={"axial": 1})
+    with pytest.raises(fepost.InputError, match='"torque" has 2 samples, but "axial" has 3'):
+        fepost.evaluate(block, STEEL)
+
+
+@pytest.mark.parametrize(
+    ("name", "skipped"), [("history_variable_amplitude.dat", 0), ("long_series.csv", 0), ("model_test_data.dat", 3)]
+)
+def test_text_from_public_projects(name, skipped):
+    if not WILD.exists():
+        pytest.skip("needs load signals that are kept outside the repository")
+    found = load_series(fepost.Block(loads=WILD / "loads" / name))
+    np.testing.assert_array_equal(found.values, np.loadtxt(WILD / "loads" / name, skiprows=skipped, ndmin=2))
