@@ -5,13 +5,16 @@ import math
 import numpy as np
 
 from fepost.accumulation.verdicts import Fields, Task
-from fepost.arrays import Floats
+from fepost.arrays import Bools, Floats
 from fepost.criteria.criterion import Criterion, PlaneCriterion
 from fepost.jit.kernel import kernel_input
 from fepost.loading.history import Weights
+from fepost.material.curve import Value
 from fepost.material.material import Material
 
-_WIDEST = 256.0
+_WIDEST, _SLACK = 256.0, 1.001
+_STOPS = np.arange(-4, 60, 0.5)
+"""Logarithms of lives, between which Λ is taken to rise even under two curves."""
 
 
 def one_cycle(task: Task, frames: Floats) -> Fields:
@@ -58,15 +61,28 @@ def measured_at_life(
     return life, measures
 
 
+def falls_with_life(task: Task, frames: Floats, fields: Fields) -> Bools:
+    """The nodes at which two curves make Λ fall as life grows, so that `fields` miss an earlier, worse number of cycles."""
+    criterion, material, found = task.criterion, task.material, np.zeros(len(frames), bool)
+    for cycles in np.union1d(np.logspace(0, 12, 13), task.lives.corners) if criterion.has_two_curves(material) else ():
+        strength = criterion.strength(material, math.log(cycles))
+        nesf = criterion.nesf(criterion.measure(frames, task.programme[0].weights, strength).values, strength) / _SLACK
+        found |= ((cycles < task.repeats[0]) & (nesf > fields["nesf"])) | ((cycles < fields["life"]) & (nesf > 1))
+    return found
+
+
 def _log_life(criterion: Criterion, material: Material, measures: Floats) -> Floats:
-    """By bisection: Λ rises with the number of cycles. Life is 0 where the static terms alone reach 1."""
+    """Where Λ first reaches 1, by bisection. Life is 0 where the static terms alone are enough."""
 
-    def nesf(log_cycles: Floats) -> Floats:
-        return criterion.nesf(measures, criterion.strength(material, log_cycles))
+    def fails(log_cycles: Value) -> Bools:
+        return criterion.nesf(measures, criterion.strength(material, log_cycles)) >= 1
 
-    life, step = np.zeros(len(measures)), _WIDEST / 2
-    at_once, at_last = nesf(life - _WIDEST), nesf(life + _WIDEST)
+    stops = np.array([-_WIDEST, *(_STOPS if criterion.has_two_curves(material) else ()), _WIDEST])
+    failed = np.array([fails(stop) for stop in stops])
+    first = failed.argmax(axis=0)
+    low, high = stops[np.maximum(first - 1, 0)], stops[first]
     for _ in range(52):
-        life += np.where(nesf(life) >= 1, -step, step)
-        step /= 2
-    return np.select([np.isnan(at_once), at_once >= 1, at_last < 1], [np.nan, -np.inf, np.inf], life)
+        middle = (low + high) / 2
+        broken = fails(middle)
+        low, high = np.where(broken, low, middle), np.where(broken, middle, high)
+    return np.select([np.isnan(measures).any(axis=1), failed[0], ~failed.any(axis=0)], [np.nan, -np.inf, np.inf], high)

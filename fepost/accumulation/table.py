@@ -1,11 +1,12 @@
 """Which way a task is carried out."""
 
 from fepost.accumulation.on_planes import on_planes
-from fepost.accumulation.one_cycle import one_cycle
+from fepost.accumulation.one_cycle import falls_with_life, one_cycle
 from fepost.accumulation.verdicts import Fields, Task
 from fepost.accumulation.without_planes import without_planes
 from fepost.arrays import Floats
 from fepost.criteria.criterion import PlaneCriterion
+from fepost.jit.kernel import kernel_input
 from fepost.rules.miner import miner
 
 _SAMPLES_PER_CHUNK = 2**17
@@ -19,8 +20,16 @@ def _is_one_cycle(task: Task) -> bool:
 
 def accumulate(task: Task, frames: Floats) -> Fields:
     """The fields of a chunk of nodes with frames (nodes, frames, 6)."""
-    if _is_one_cycle(task):
-        return one_cycle(task, frames)
+    if not _is_one_cycle(task):
+        return _in_general(task, frames)
+    fields = one_cycle(task, frames)
+    if (doubtful := falls_with_life(task, frames, fields)).any():
+        for name, values in _in_general(task, kernel_input(frames[doubtful])).items():
+            fields[name][doubtful] = values
+    return fields
+
+
+def _in_general(task: Task, frames: Floats) -> Fields:
     if isinstance(task.criterion, PlaneCriterion) and task.rule.uses_cycles:
         return on_planes(task, task.criterion, frames)
     return without_planes(task, frames)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost.arrays import Floats
+from fepost.arrays import Floats, Ints
 from fepost.criteria.criterion import Criterion
 from fepost.criteria.planes.objective import Objective, nesf_of
 from fepost.jit.kernel import inlined
@@ -19,6 +19,8 @@ from fepost.rules.spectrum import LEVEL
 _LOG_CYCLES, _LOG_LEVEL = 3, 4
 _STEP, _REACH = 0.002, 12.0
 """Of the table, in the logarithm of the level. Between rows, Λ is then right to 1e-7."""
+
+_STOP, _MOST_STOPS = 25, 64
 
 _ANY_CYCLE_AT_THE_LIMIT_BREAKS = SNCurve((1e-30,), (1.0, math.inf))
 
@@ -34,6 +36,9 @@ class Lives(NamedTuple):
     """The numbers of cycles at which a slope changes."""
     steepest: float
     """The greatest finite slope."""
+    stops: Ints
+    """Rows, up to the last, between which Λ is taken to rise. Two curves shift a criterion's weights against each
+    other, so Λ may fall for a while, and a cycle breaks the point where it first reaches 1."""
 
 
 def lives_of(criterion: Criterion, material: Material) -> Lives:
@@ -55,7 +60,17 @@ def lives_of(criterion: Criterion, material: Material) -> Lives:
     rows = np.column_stack([weights, log_cycles, curve.log_level(log_cycles)])
     if not scales and all(math.isinf(c.slopes[-1]) for c in curves):
         rows = np.vstack([rows, _below_true_limit(criterion, material, log_cycles[-1])])
-    return Lives(criterion.form, scales, (a, b, c), rows, corners, float(max(slopes)))
+    shifting = criterion.has_two_curves(material) and not scales
+    stops = np.union1d(_shifting_rows(weights) if shifting else np.empty(0, np.int64), [len(rows) - 1])
+    return Lives(criterion.form, scales, (a, b, c), rows, corners, float(max(slopes)), stops)
+
+
+def _shifting_rows(weights: Floats) -> Ints:
+    """Some of the rows at which the weights do not all grow by the same factor."""
+    directions = weights / np.linalg.norm(weights, axis=1, keepdims=True)
+    rows = np.flatnonzero(np.abs(np.diff(directions, axis=0)).max(axis=1) > 1e-9)
+    edges = rows[np.diff(rows, prepend=-2) > 1]
+    return np.union1d(rows[:: max(_STOP, len(rows) // _MOST_STOPS)], edges[edges > 0])[1 if 0 in rows else 0 :]
 
 
 def _below_true_limit(criterion: Criterion, material: Material, log_cycles: float) -> Floats:
@@ -108,9 +123,12 @@ def nesf_at(lives: Lives, cycles: Floats, row: int, log_cycles: float) -> float:
         return cycles[row, LEVEL] - curve_level(lives, log_cycles)  # type: ignore[no-any-return]
     at, share = _place_of_life(lives, log_cycles)
     before, after = _nesf_in_row(lives, at, cycles, row), _nesf_in_row(lives, at + 1, cycles, row)
-    if min(before, after) == 0:
-        return math.log(before if share < 0.5 else after)
-    return math.log(before) + share * math.log(after / before)
+    nesf = before * (after / before) ** share if min(before, after) > 0 else before if share < 0.5 else after
+    for stop in lives.stops:
+        if stop > at:
+            break
+        nesf = max(nesf, _nesf_in_row(lives, stop, cycles, row))
+    return math.log(nesf)
 
 
 @inlined
@@ -125,6 +143,11 @@ def life_at(lives: Lives, cycles: Floats, row: int, log_load: float) -> tuple[fl
         share = (lives.rows[low, _LOG_LEVEL] - level) / (lives.rows[low, _LOG_LEVEL] - lives.rows[low + 1, _LOG_LEVEL])
         return _between(lives, _LOG_CYCLES, low, share), level
     load = math.exp(log_load)
+    for k in range(len(lives.stops) - 1):
+        if load * _nesf_in_row(lives, lives.stops[k], cycles, row) >= 1:
+            high = lives.stops[k]
+            break
+        low = lives.stops[k]
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if load * _nesf_in_row(lives, middle, cycles, row) < 1 else (low, middle)

@@ -37,6 +37,7 @@ def test_a_table_that_ends_flat_has_a_true_limit():
     assert (life(material, xx=399), material.knee_cycles, material.fatigue_limit) == (math.inf, 2e6, 400)
 
 
+@pytest.mark.filterwarnings("ignore:.*The ratio is clamped")
 @pytest.mark.parametrize("criterion", ["findley", "matake", "dang-van"])
 def test_tension_and_torsion_each_follow_their_own_curve(criterion):
     material = replace(STEEL, torsion_slope=11, torsion_knee_cycles=3e6)
@@ -49,6 +50,18 @@ def test_torsion_is_held_at_the_edge_of_a_criterions_range_with_a_warning():
     material = replace(STEEL, torsion_slope=30)  # τ₋₁/σ₋₁ falls below 0.5 at short lives
     with pytest.warns(fepost.InputWarning, match="torsion"):
         assert life(material, "findley", xy=400) == pytest.approx(1e6 / 2**8, rel=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore:.*The ratio is clamped")
+def test_a_cycle_that_two_curves_make_milder_with_life_keeps_its_worst_value():
+    """Under pressure, Crossland's τa/τ₋₁ + (3/σ₋₁ − √3/τ₋₁)·σH falls once its second weight starts to grow."""
+    material, cycles = replace(STEEL, torsion_slope=14), np.logspace(0, 6, 4000)
+    tension = 400 * (1e6 / cycles) ** (1 / 8)
+    torsion = np.maximum(260 * (1e6 / cycles) ** (1 / 14), tension / 3**0.5)
+    nesf = 380 / torsion - 1000 * (3 / tension - 3**0.5 / torsion)
+    out = fepost.evaluate(sinusoid(xy=380) + np.array([-1000.0] * 3 + [0] * 3), material, "crossland")
+    assert nesf[-1] < 1 < nesf.max()
+    assert (out.nesf, out.life) == pytest.approx((nesf.max(), cycles[(nesf >= 1).argmax()]), rel=5e-3)
 
 
 def test_survival_probability_shifts_life_by_the_scatter():
