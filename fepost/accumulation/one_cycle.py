@@ -62,7 +62,7 @@ def measured_at_life(
 
 
 def falls_with_life(task: Task, frames: Floats, fields: Fields) -> Bools:
-    """The nodes at which two curves make Λ fall as life grows, so that `fields` miss an earlier, worse number of cycles."""
+    """The nodes at which two curves make Λ fall as life grows, so that `fields` miss a worse value on the way."""
     criterion, material, found = task.criterion, task.material, np.zeros(len(frames), bool)
     for cycles in np.union1d(np.logspace(0, 12, 13), task.lives.corners) if criterion.has_two_curves(material) else ():
         strength = criterion.strength(material, math.log(cycles))
