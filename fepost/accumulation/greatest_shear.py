@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from fepost.accumulation.judging import fill_levels
-from fepost.accumulation.search import NESF, Judge, Plan, best_of, damage_score, orientation, scores_on
+from fepost.accumulation.search import NESF, Judge, Orientation, Plan, best_of, damage_score, orientation, scores_on
 from fepost.accumulation.ties import Candidate, worst_of_ties
 from fepost.arrays import Floats
 from fepost.criteria.criterion import PlaneCriterion, PlaneWeights
@@ -18,14 +18,11 @@ from fepost.jit.kernel import internal, kernel
 from fepost.rules.lives import Lives
 from fepost.rules.miner import miner_sum
 from fepost.rules.spectrum import Spectrum
-from fepost.tensors.vectors import Vector
 
 SHEAR_ALONE = PlaneCriterion(weights=lambda strength: PlaneWeights(1 / strength.torsion), needs=("torsion_limit",))
 
 _GUESSES, _MARGIN, _ITERATIONS, _SETTLED = 32, 0.2, 5, 1e-3
 _NEGLIGIBLE = -600.0
-
-Orientation = tuple[Vector, Vector]
 
 
 class ShearSearch(NamedTuple):

@@ -6,12 +6,24 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.accumulation.counted import signals_for
-from fepost.accumulation.greatest_shear import SHEAR_ALONE, Orientation, ShearSearch, pick_by_shear, shear_scores
+from fepost.accumulation.greatest_shear import SHEAR_ALONE, ShearSearch, pick_by_shear, shear_scores
 from fepost.accumulation.histories import CYCLE, Blocks, blocks_of, fill_histories, histories_for, path_of
 from fepost.accumulation.judging import Judging, judge, judging_for
 from fepost.accumulation.orientations import planes, slip_systems
 from fepost.accumulation.plane_spectrum import Node, fill_spectra
-from fepost.accumulation.search import DAMAGE, NESF, Judge, Plan, best_of, fill_pool, orientation, pool_for, scores
+from fepost.accumulation.proportional import common_axis, pick_if_proportional
+from fepost.accumulation.search import (
+    DAMAGE,
+    NESF,
+    Judge,
+    Orientation,
+    Plan,
+    best_of,
+    fill_pool,
+    orientation,
+    pool_for,
+    scores,
+)
 from fepost.accumulation.ties import shear_direction
 from fepost.accumulation.verdicts import (
     Fields,
@@ -72,6 +84,9 @@ def on_planes(task: Task, criterion: PlaneCriterion, frames: Floats) -> Fields:
         pick = _pick_by_shear(task, node, (own, twin), by, plan, pool)
     else:
         pick = Bound(_pick_highest, Bound(fill_pool, by, plan, pool, DAMAGE), pool)
+    if not task.rule.plane:
+        angles = np.empty((2, 91 if task.rule.jumps else 16))
+        pick = Bound(pick_if_proportional, Bound(common_axis, node), by, by_shear, angles, pick)
     prepare = Bound(fill_histories, blocks, task.rule.extra == PEAK_STRESS, node.histories, like=(frames[0],))
     verdicts, found = verdicts_for(len(frames), len(task.repeats)), np.full((len(frames), 5), np.nan)
     steps = _Steps(prepare, pick, fill, Bound(_describe, node, like=(_AXES[0], found[0])))

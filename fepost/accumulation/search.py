@@ -30,6 +30,9 @@ _CURVATURE = 6.0
 _ROUNDS = 3
 _CLIMBING_ANGLE = math.radians(0.4)
 
+Orientation = tuple[Vector, Vector]
+"""A normal, and a direction in its plane."""
+
 
 class Plan(NamedTuple):
     seeds: Floats
@@ -69,7 +72,7 @@ def pool_for(plan: Plan) -> Floats:
 
 
 @inlined
-def orientation(pool: Floats, row: int) -> tuple[Vector, Vector]:
+def orientation(pool: Floats, row: int) -> Orientation:
     return (pool[row, 0], pool[row, 1], pool[row, 2]), (pool[row, 3], pool[row, 4], pool[row, 5])
 
 

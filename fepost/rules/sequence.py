@@ -111,11 +111,12 @@ def _greater(
 def _nesf(b: float, unit: float, lives: Lives, spectrum: Spectrum, log_factor: float) -> float:
     """On one straight line, the sum peaks at the end of a block. Otherwise it may do so at the first cycle, where
     an earlier change of load has reached the age of a corner of the curve, or smoothly in between."""
-    best, factor = (0.0, 0, 0.0), math.exp(log_factor)
+    best, factor, oldest = (0.0, 0, 0.0), math.exp(log_factor), 0.0
     for block in range(len(spectrum.repeats)):
         length, age = _length(spectrum, block, factor), 0.0
         best = _greater(best, b, unit, lives, spectrum, block, factor, length)
-        if block > 0:
+        oldest += length
+        if block > 0 and not (lives.scales and oldest <= lives.corners[0]):
             best = _greater(best, b, unit, lives, spectrum, block, factor, 1.0)
             for part in range(1, _INSIDE):
                 best = _greater(best, b, unit, lives, spectrum, block, factor, length * part / _INSIDE)

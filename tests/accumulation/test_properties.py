@@ -74,3 +74,13 @@ def test_a_node_without_stress_is_nan_and_an_unloaded_one_is_safe(judged):
     assert all(np.isnan(field[0]).all() for field in vars(out).values() if field is not None)
     assert (out.nesf[1], out.damage[1], *out.block_share[1]) == (0, 0, 0, 0)
     assert out.nesf[2:] == pytest.approx(judged().nesf[2:])
+
+
+def test_proportional_loads_give_what_nearly_proportional_ones_do(judged):
+    """They take a search over one angle."""
+
+    def straight(history):
+        return history[:, :, :1] / 75 * CYCLE[:, :1]
+
+    nearly = judged(lambda history: straight(history) + 3e-4 * history)
+    assert judged(straight).nesf == pytest.approx(nearly.nesf, rel=judged.tolerance)
