@@ -84,7 +84,10 @@ def on_planes(task: Task, criterion: PlaneCriterion, frames: Floats) -> Fields:
         pick = _pick_by_shear(task, node, (own, twin), by, plan, pool)
     else:
         pick = Bound(_pick_highest, Bound(fill_pool, by, plan, pool, DAMAGE), pool)
-    if not task.rule.plane:
+    # Under a rule that jumps, less shear may be worse.
+    if not task.rule.plane and (
+        not task.rule.jumps or by_shear or (blocks.by_normal_stress and task.rule.uses_criterion)
+    ):
         angles = np.empty((2, 91 if task.rule.jumps else 16))
         pick = Bound(pick_if_proportional, Bound(common_axis, node), by, by_shear, angles, pick)
     prepare = Bound(fill_histories, blocks, task.rule.extra == PEAK_STRESS, node.histories, like=(frames[0],))

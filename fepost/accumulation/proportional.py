@@ -28,7 +28,7 @@ def _is_multiple(states: Floats, row: int, axis: Deviator, pressure: float, size
     state = deviator(states, row)
     factor = inner(state, axis) / inner(axis, axis)
     off = inner(state, state) - factor * inner(state, axis) + (states[row, HYDROSTATIC] - factor * pressure) ** 2
-    return off <= PROPORTIONAL**2 * size
+    return bool(off <= PROPORTIONAL**2 * size)
 
 
 @kernel

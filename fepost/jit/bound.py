@@ -7,8 +7,7 @@ through its address instead. So a search is compiled once for every rule, and a 
     call(scaled, (2.0,))      # inside any kernel that is handed `scaled`
 """
 
-import functools
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numba
@@ -16,6 +15,7 @@ import numpy as np
 from numba import types
 from numba.core import cgutils
 from numba.extending import NativeValue, intrinsic, models, register_model, typeof_impl, unbox
+from numpy.typing import NDArray
 
 from fepost.jit.kernel import generic
 
@@ -24,14 +24,35 @@ class Bound:
     """A kernel with its first arguments filled in. `like` are examples of the others. Arrays are shared, not copied."""
 
     def __init__(self, function: Callable[..., Any], *first: Any, like: tuple[Any, ...] = ()) -> None:
-        kinds, others = numba.typeof(first), numba.typeof(like)
-        target, result = _compiled(function, (*kinds, *others))
-        entry, _ = _compiled(_enter, (_MemoryType(kinds, result), others))
-        self.kind, self._kept = _BoundType(others, result), first
-        self._memory = np.zeros(2 + _words(kinds), np.uintp)
-        self._memory[:2] = entry, target
-        _fill(self._memory, first)
+        key = function, _outline(first), _outline(like)
+        if key not in _LINKS:
+            _LINKS[key] = _link(function, numba.typeof(first), numba.typeof(like))
+        self.kind, blank, fill = _LINKS[key]
+        self._memory, self._kept = blank.copy(), first
+        fill(self._memory, first)
         self.address = self._memory.ctypes.data
+
+
+_LINKS: dict[Hashable, tuple[Any, NDArray[np.uintp], Callable[..., None]]] = {}
+
+
+def _outline(value: Any) -> Hashable:
+    """All that decides its type. Each chunk of nodes binds its kernels anew, and `numba.typeof` is slow."""
+    if isinstance(value, tuple):
+        return type(value), *map(_outline, value)
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.c_contiguous, value.flags.f_contiguous, value.flags.writeable
+    return value.kind.name if isinstance(value, Bound) else type(value).__name__
+
+
+def _link(function: Any, kinds: Any, others: Any) -> tuple[Any, NDArray[np.uintp], Callable[..., None]]:
+    """The type of the bound kernel, its memory without the arguments, and the function that stores those."""
+    target, result = _compiled(function, (*kinds, *others))
+    entry, _ = _compiled(_enter, (_MemoryType(kinds, result), others))
+    context = function.targetctx
+    memory = np.zeros(3 + context.get_abi_sizeof(context.get_data_type(kinds)) // np.uintp().itemsize, np.uintp)
+    memory[:2] = entry, target
+    return _BoundType(others, result), memory, _fill.compile((numba.typeof(memory), kinds))  # type: ignore[attr-defined]
 
 
 class _BoundType(types.Type):  # type: ignore[misc]
@@ -63,7 +84,6 @@ def _unbox(_: Any, bound: Any, c: Any) -> Any:
     return NativeValue(pointer)
 
 
-@functools.cache
 def _compiled(function: Any, kinds: tuple[Any, ...]) -> tuple[int, Any]:
     """The address of its machine code, and the type of its result."""
     function.compile(kinds)
@@ -71,12 +91,6 @@ def _compiled(function: Any, kinds: tuple[Any, ...]) -> tuple[int, Any]:
     return found.library.get_pointer_to_function(found.fndesc.llvm_func_name), types.unliteral(
         found.signature.return_type
     )
-
-
-@functools.cache
-def _words(kinds: Any) -> int:
-    context = _enter.targetctx  # type: ignore[attr-defined]
-    return int(context.get_abi_sizeof(context.get_data_type(kinds))) // np.uintp().itemsize + 1
 
 
 def _word(builder: Any, memory: Any, place: int, pointee: Any) -> Any:
