@@ -64,7 +64,7 @@ class Assessment(Findings):
             raise InputError(f"{name} has not evaluated {self.mesh.node_name(place)}. Choose another node.")
         field = self.bases[name].field
         known = (field.sites.nodes == place) & ~np.isnan(field.stress[..., 0]).any(axis=1)
-        return diagram_of(self.bases[name].at(known), cycles)
+        return diagram_of(self.bases[name].at(known), cycles, f"{name} at {self.mesh.node_name(place)}")
 
     def to_pyvista(self) -> "pyvista.UnstructuredGrid":
         """The mesh with all fields, as the VTU file holds them."""

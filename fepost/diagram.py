@@ -28,6 +28,7 @@ class SNDiagram:
     unit: str
     """What `cycles` counts: "cycles", "passes", or "cycles and passes"."""
     block_ends: Floats
+    title: str
 
     def plot(self, path: PathLike | None = None) -> "Figure":
         """A matplotlib figure, also saved if a .png, .svg or .pdf file is named."""
@@ -35,11 +36,13 @@ class SNDiagram:
 
         figure = Figure(figsize=(6.4, 4), dpi=130, layout="constrained")
         axes = figure.subplots()
-        axes.semilogx(self.cycles, self.nesf, label="NESF")
+        # A logarithmic axis would squeeze all later blocks into its end.
+        axes.set_xscale("log" if len(self.block_ends) == 1 else "linear")
+        axes.plot(self.cycles, self.nesf, label="NESF")
         axes.axhline(1, color="crimson", linewidth=1, label="failure")
         for number, end in enumerate(self.block_ends):
             axes.axvline(end, color="grey", linestyle=":", label=None if number else "end of a block")
-        axes.set(xlabel=f"n ({self.unit})", ylabel="NESF after n", title="Generalised S-N diagram", ylim=(0, None))
+        axes.set(xlabel=f"n ({self.unit})", ylabel="NESF after n", title=self.title, ylim=(0, None))
         axes.grid(alpha=0.3)
         axes.legend()
         if path is not None:
@@ -67,10 +70,10 @@ def sn_diagram(
         raise InputError("a diagram is for one point. Give finite stresses (steps, 6), such as results.stress[row].")
     method = Method(criterion, rule, options, material, given.programme)
     warn(method.warnings)
-    return diagram_of([(method, given.frames(np.arange(1)))], cycles)
+    return diagram_of([(method, given.frames(np.arange(1)))], cycles, f"{criterion}, {rule}")
 
 
-def diagram_of(sites: Sequence[tuple[Method, Floats]], cycles: ArrayLike | None) -> SNDiagram:
+def diagram_of(sites: Sequence[tuple[Method, Floats]], cycles: ArrayLike | None, subject: str) -> SNDiagram:
     """The worst of the sites, each with its frames (rows, frames, 6)."""
     task = sites[0][0].task
     if task.rule.uses_criterion and task.criterion.curve(task.material) is None:
@@ -81,7 +84,7 @@ def diagram_of(sites: Sequence[tuple[Method, Floats]], cycles: ArrayLike | None)
         for count in counts
     ]
     units = sorted({"passes" if stage.rainflow else "cycles" for stage in task.programme})
-    return SNDiagram(counts, np.array(nesf), " and ".join(units), ends)
+    return SNDiagram(counts, np.array(nesf), " and ".join(units), ends, f"Generalised S-N diagram: {subject}")
 
 
 def _counts(cycles: ArrayLike | None, repeats: Floats) -> Floats:
@@ -89,7 +92,10 @@ def _counts(cycles: ArrayLike | None, repeats: Floats) -> Floats:
         return np.union1d(np.logspace(0, 9, 73), repeats)
     if cycles is None:
         ends = repeats.cumsum()
-        within = [end - n + np.geomspace(min(1, n), n, 25)[:-1] for end, n in zip(ends, repeats, strict=True)]
+        within = [
+            end - n + np.union1d(np.geomspace(min(1, n), n, 20)[:-1], np.linspace(0, n, 13)[1:-1])
+            for end, n in zip(ends, repeats, strict=True)
+        ]
         return np.unique(np.concatenate([*within, ends]))
     try:
         counts = np.atleast_1d(np.asarray(cycles, float))

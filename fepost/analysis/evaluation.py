@@ -52,7 +52,7 @@ def evaluate(
     messages = method.warnings + _gaps(skipped, nodes)
     worst = int(np.nanargmax(evaluation.nesf))
     place = "this point" if given.is_one_point else f"row {worst}"
-    warn(messages + counting_traps(method.task, given.frames(np.array([worst]))[0], place))
+    warn(messages + counting_traps(method.task, given.frames(np.array([worst]))[0], evaluation.nesf[worst], place))
     if not given.is_one_point:
         return evaluation
     return replace(evaluation, **{name: field[0] for name, field in arrays_of(evaluation).items()})

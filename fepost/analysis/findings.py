@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.analysis import traps
-from fepost.analysis.counting_traps import counting_traps, several_cycles
+from fepost.analysis.counting_traps import beyond_the_curve, counting_traps, several_cycles
 from fepost.analysis.job import Analysis, Job
 from fepost.analysis.job_loading import outline, read_loads, with_loading
 from fepost.analysis.method import Evaluation, Method
@@ -90,10 +90,13 @@ def carry_out(job: Job, stages: Stages, source: object, check_mesh: Callable[[Me
             for number, analysis in enumerate(a for a in job.analyses if a.averaging == averaging):
                 basis = Basis(field, methods[analysis.name], [zone & covered[analysis.name] for zone in zones])
                 evaluation, worst = _evaluate(basis, analysis, stages)
-                place, task = results.site_name(worst), basis.methods[0].task
+                place, nesf = results.site_name(worst), evaluation.nesf[field.sites.nodes[worst]]
+                task = next(m.task for m, zone in zip(basis.methods, basis.zones, strict=True) if zone[worst])
                 if not evaluations and task.rule.uses_cycles:
                     warnings += several_cycles(programme, field.stress[worst], place)
-                warnings += counting_traps(task, field.stress[worst], place)
+                warnings += counting_traps(task, field.stress[worst], nesf, place)
+                if not evaluations:
+                    warnings += beyond_the_curve(task, field.stress[worst], nesf, place)
                 if averaging and number == 0:
                     warnings += traps.radius_against_mesh(results.mesh, averaging.radius, results.sites.nodes[worst])
                 if life_unit(programme) == "cycles" and task.rule.uses_cycles:

@@ -166,6 +166,8 @@ def _region(table: dict[str, Any], folder: Path) -> Region:
 
 
 def _block(table: dict[str, Any], folder: Path) -> Block:
+    for key in set(table) & {"criterion", "rule", "averaging"}:
+        raise InputError(f"{key} belongs in an [[analysis]].")
     _check_section(table, _BLOCK_KEYS)
     return with_files(Block(**table), folder.joinpath)
 
@@ -173,5 +175,8 @@ def _block(table: dict[str, Any], folder: Path) -> Block:
 def _analysis(table: dict[str, Any]) -> Analysis:
     if "radius" in table:
         raise InputError(f'radius belongs in averaging = {{ kind = "ball", radius = {table["radius"]} }}.')
-    _check_section(table, [*_ANALYSIS_KEYS, *option_names(table.get("criterion", "findley"))])
+    known = list(dict.fromkeys([*_ANALYSIS_KEYS, *option_names(table.get("criterion", "findley"))]))
+    for key in set(table) & set(_BLOCK_KEYS) - set(known):
+        raise InputError(f"{key} belongs in a [[block]].")
+    _check_section(table, known)
     return Analysis(**table)

@@ -130,6 +130,8 @@ def static_terms(block: Block) -> list[Term]:
         return [Term(None, stress=[number("static", item) for item in items])]
     if isinstance(block.static, np.ndarray) or isinstance(items[0], list | tuple | np.ndarray):
         return [Term(None, stress=block.static)]
+    if any(isinstance(item, numbers.Real) and not (isinstance(item, numbers.Integral) and item) for item in items):
+        raise InputError("static takes frames, counted from 1, or a stress of six numbers: xx, yy, zz, xy, yz, xz.")
     with located("static"):
         return [_term({"results": item} if is_file(item) else item, ["frame", "scale", "results"]) for item in items]
 

@@ -12,9 +12,10 @@ from fepost.arrays import Floats
 from fepost.errors import InputError
 from fepost.loading.series import LoadSeries
 
-_NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?")
+_NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eEdD][-+]?[0-9]+)?")
 _MISSING = re.compile(r"(?i)[-+]?(nan|inf\w*)|n/?a|null|none|error|#[A-Z/0]+[!?]?")
-_COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|!|//|\*\*)")
+_DECIMAL = str.maketrans(",dD", ".ee")
+_COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A|#+[,;\t])|%|!|//|\*\*)")
 _SAMPLE = 200
 
 
@@ -30,18 +31,24 @@ def parse_load_table(path: Path, text: str) -> LoadSeries:
     delimiter = _delimiter(path, [line for _, line in plain])
     rows = [Row(n, _split(line, delimiter)) for n, line in plain]
     width, numeric = _layout(path, rows)
-    rows = rows[_first_row(rows, width, numeric) :]
-    rows = [_padded(path, row, width) for row in rows]
+    first = _first_row(rows, width, numeric)
+    above, rows = rows[:first], [_padded(path, row, width) for row in rows[first:]]
     if width == 1:
-        _check_no_gap(path, rows, {n for n, _ in filled})
-    names = _names([_COMMENT.sub("", line, 1) for n, line in filled if n < rows[0].line], delimiter, width)
+        _check_no_gap(path, rows, {n for n, line in filled if line.strip("# ")})
+    if delimiter:
+        _check_header(path, above, rows[0], numeric[-1] + 1)
+    if 0 not in numeric:
+        _check_no_total(path, rows)
+    headings = [_COMMENT.sub("", line, 1) for n, line in filled if n < rows[0].line]
+    names = _names(headings, delimiter, width, numeric[-1] + 1)
+    decimal_commas = any("," in row.cells[k] for row in rows for k in numeric)
 
     values, faults = np.zeros((len(rows), width)), {}
     for k in range(width):
         title = f'column "{names[k][0]}"' if names[k] else f"column {k + 1}"
         bad = next((at for at, row in enumerate(rows) if not _NUMBER.fullmatch(row.cells[k])), None)
         if bad is None:
-            values[:, k] = _numbers(path, rows, k)
+            values[:, k] = _numbers(path, rows, k, delimiter, decimal_commas)
         elif k in numeric:
             raise InputError(_bad_cell(path, rows[bad:], k, title))
         else:
@@ -137,13 +144,32 @@ def _check_no_gap(path: Path, rows: list[Row], filled: set[int]) -> None:
         raise InputError(f"{path}, line {gaps[0]}: the cell is blank. Fill it in, or delete the line.")
 
 
-def _names(lines: list[str], delimiter: str | None, width: int) -> tuple[tuple[str, ...], ...]:
+def _check_header(path: Path, above: list[Row], first: Row, needed: int) -> None:
+    """Too few names mean that commas within numbers have split the cells, or that the names are out of step."""
+    if above and max(len(row.cells) for row in above) < needed and sum(map(bool, above[-1].cells)) > 1:
+        raise InputError(
+            f"{path}, line {first.line}: {needed} cells, but line {above[-1].line} has {len(above[-1].cells)} names. "
+            "Name every column, and keep the separator out of the numbers. If that line is a title, start it with #."
+        )
+
+
+def _check_no_total(path: Path, rows: list[Row]) -> None:
+    """Among rows that start with a date or a time of day, one that starts with a word is no sample."""
+    odd = [row for row in rows if not re.search(r"\d", row.cells[0])]
+    worded = [row for row in odd if row.cells[0]]
+    if worded and 2 * len(odd) < len(rows):
+        raise InputError(
+            f'{path}, line {worded[0].line}: "{worded[0].cells[0][:40]}" starts no sample. Delete the line.'
+        )
+
+
+def _names(lines: list[str], delimiter: str | None, width: int, needed: int) -> tuple[tuple[str, ...], ...]:
     """Rows that name every column come first, so that a title is not shown for a name."""
     rows = []
     for line in lines:
         if delimiter:
             cells = _split(line, delimiter)
-            rows += [(cells + [""] * width)[:width]] * (not any(cells[width:]))
+            rows += [(cells + [""] * width)[:width]] * (len(cells) >= needed and not any(cells[width:]))
         else:
             forms = (
                 re.findall(r'"[^"]*"|\S+(?:\s+[\[(][^\])]*[\])])?', line),
@@ -156,18 +182,25 @@ def _names(lines: list[str], delimiter: str | None, width: int) -> tuple[tuple[s
     return tuple(tuple(cells[k] for cells in rows if cells[k]) for k in range(width))
 
 
-def _numbers(path: Path, rows: list[Row], k: int) -> Floats:
-    cells = [row.cells[k] for row in rows]
-    commas = [row for row in rows if "," in row.cells[k]]
-    if commas:
-        others = [cell for cell in cells if "," not in cell]
-        like_thousands = all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", row.cells[k]) for row in commas)
-        if any("." in cell or (like_thousands and abs(float(cell)) >= 100) for cell in others):
-            raise InputError(
-                f'{path}, line {commas[0].line}: the comma in "{commas[0].cells[k]}" may separate thousands. '
-                "Save the numbers with one kind of decimal mark, and without thousands separators."
-            )
-        cells = [cell.replace(",", ".") for cell in cells]
+def _check_no_thousands(path: Path, rows: list[Row], k: int, mark: str, is_foreign: bool) -> None:
+    """`is_foreign` if the rest of the file shows that this is not its decimal mark."""
+    marked = [row for row in rows if mark in row.cells[k]]
+    others = [row.cells[k] for row in rows if mark not in row.cells[k]]
+    like_thousands = all(re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}[{mark}]\d{{3}}", row.cells[k]) for row in marked)
+    mixed = mark == "," and any("." in cell for cell in others)
+    if marked and (mixed or (like_thousands and (is_foreign or any(re.fullmatch(r"[-+]?\d{3}", c) for c in others)))):
+        raise InputError(
+            f'{path}, line {marked[0].line}: the {"comma" if mark == "," else "point"} in "{marked[0].cells[k]}" may '
+            "separate thousands. Save the numbers with one kind of decimal mark, and without thousands separators."
+        )
+
+
+def _numbers(path: Path, rows: list[Row], k: int, delimiter: str | None, decimal_commas: bool) -> Floats:
+    if decimal_commas:
+        _check_no_thousands(path, rows, k, ",", delimiter == ",")
+    if decimal_commas or delimiter == ";":
+        _check_no_thousands(path, rows, k, ".", decimal_commas)
+    cells = [row.cells[k].translate(_DECIMAL) for row in rows]
     values = np.array(cells, float)
     for at in np.flatnonzero(np.isinf(values))[:1]:
         raise InputError(f'{path}, line {rows[at].line}: "{cells[at]}" is too large for a number. Correct it.')

@@ -32,6 +32,7 @@ class Stage:
     gate: float | None
     times: Floats | None
     """From 0. If there is one more than there are samples, the pass ends by returning to the first."""
+    warnings: tuple[str, ...] = ()
 
 
 Programme = Sequence[Stage]
@@ -97,7 +98,23 @@ def resolve(
     if block.with_zero and measured is not None:
         measured = None if series else np.concatenate([[0.0], measured])
     times = _times(block, len(frames), measured)
-    return Stage(weights, () if series else chosen, block.repeats, is_rainflow(block), block.residue, block.gate, times)
+    counting = is_rainflow(block), block.residue, block.gate
+    return Stage(weights, () if series else chosen, block.repeats, *counting, times, _doubts(block, series))
+
+
+def _doubts(block: Block, series: LoadSeries | None) -> tuple[str, ...]:
+    found = ["a block has scale = 0, so nothing in it alternates."] * (block.scale == 0)
+    if series is None:
+        return tuple(found)
+    used = {key: series.column(key) for key, _ in channel_terms(block)}
+    if not np.ptp(series.values[:, list(used.values()) or slice(None)], axis=0).any() and not block.with_zero:
+        found.append(f"the channels of {series.source} are constant, so nothing alternates. Check the columns.")
+    return tuple(found) + tuple(
+        f"column {key} of {series.source} looks like the time, but is used as a load. "
+        "In channels, the column comes first and its frame second."
+        for key, column in used.items()
+        if key.isdigit() and is_file(block.loads) and series.looks_like_time(column)
+    )
 
 
 def on_used_frames(programme: Programme) -> tuple[Ints, list[Stage]]:
@@ -130,17 +147,24 @@ def _instants(block: Block, chosen: tuple[int, ...]) -> tuple[Ints, Floats]:
 
 def _superposed(block: Block, series: LoadSeries, chosen: tuple[int, ...]) -> tuple[Ints, Floats]:
     """Frames counted from 1 and their factors, both (samples, channels)."""
-    terms = [(series.column(key), term) for key, term in channel_terms(block)]
+    keys = {key: series.column(key) for key, _ in channel_terms(block)}
+    terms = [(keys[key], term) for key, term in channel_terms(block)]
+    for column in keys.values():
+        if len(twice := [key for key in keys if keys[key] == column]) > 1:
+            raise InputError(
+                f'channels "{twice[0]}" and "{twice[1]}" are the same column of {series.source}. Keep one.'
+            )
     if not terms:
         columns = [k for k in range(len(series.names)) if k != series.time_column() and k not in series.faults]
         # Names and files say nothing of the order of the frames, and an unnamed first column may be the time.
         in_order = len(columns) == 1 or not (is_file(block.loads) or any(series.names))
         if len(columns) != len(chosen) or not in_order:
-            titles = series.titles()
-            example = titles[columns[-1] if columns else 0]
+            titles = [series.titles()[column] for column in columns]
+            if not titles:
+                raise InputError(f"{series.source} has only a column of times. Add a column of loads.")
             raise InputError(
-                f"{series.source} has {len(titles)} columns ({', '.join(titles[:12])}) for {len(chosen)} frames. "
-                f'Give each column that is used its frame, as in channels = {{ "{example}" = 1 }}.'
+                f"nothing says which frame goes with each column of {series.source} ({', '.join(titles[:12])}). "
+                "Add channels = { COLUMN = FRAME, ... } for those that are used."
             )
         terms = [(column, Term(frame)) for column, frame in zip(columns, chosen, strict=True)]
     with np.errstate(over="ignore"):

@@ -50,6 +50,11 @@ class LoadSeries:
         named = [k for k, names in enumerate(self.names) if any(_TIME.fullmatch(_without_unit(n)) for n in names)]
         return next((k for k in named if k not in self.faults), None)
 
+    def looks_like_time(self, column: int) -> bool:
+        steps = np.diff(self.values[:, column])
+        is_even = len(steps) > 3 and steps.min() > 0 and np.ptp(steps) < 0.1 * steps.min()
+        return bool(len(self.names) > 1 and (is_even or (column == self.time_column() and (steps > 0).all())))
+
     def _usable(self, column: int) -> int:
         if column in self.faults:
             raise InputError(self.faults[column])

@@ -42,9 +42,14 @@ def estimated_keys(ultimate_strength: object, kind: object, given: Mapping[str, 
     if not _WEAKEST <= ultimate <= group.strongest:
         raise InputError(
             f"an estimate for {kind} needs ultimate_strength in MPa, from {_WEAKEST} to {group.strongest}, "
-            f"not {ultimate:g}. For results in another unit, set stress_scale."
+            f"not {ultimate:g}. For results in another unit, set stress_scale; for a stronger material, use tests."
         )
     limit = positive("fatigue_limit", given.get("fatigue_limit", group.tension * ultimate))
+    knee = positive("knee_cycles", given.get("knee_cycles", _KNEE))
+    if "sn_points" in given:
+        raise InputError("sn_points is a curve already, and needs no estimate. Keep one of the two.")
+    if "slope" not in given and not (knee > _SHORT_LIFE and limit < 0.9 * ultimate):
+        raise InputError("an estimate needs knee_cycles above 1000 and fatigue_limit below 0.9 · ultimate_strength.")
     sensitivity = max(0.0, group.sensitivity_per_gpa * ultimate / 1000 + group.sensitivity)
     return {
         "source": f"estimated for {kind} from its ultimate strength, with the factors of the FKM guideline",
@@ -52,8 +57,8 @@ def estimated_keys(ultimate_strength: object, kind: object, given: Mapping[str, 
         "fatigue_limit": limit,
         "torsion_limit": group.torsion * limit,
         "pulsating_limit": limit / (1 + sensitivity),
-        "knee_cycles": _KNEE,
-        "slope": math.log(_KNEE / _SHORT_LIFE) / math.log(0.9 / group.tension),
+        "knee_cycles": knee,
+        "slope": None if "slope" in given else math.log(knee / _SHORT_LIFE) / math.log(0.9 * ultimate / limit),
         **given,
         "estimated": True,
     }

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fepost.errors import unknown
+from fepost.errors import InputError
 
 _MOREL = "Morel, Palin-Luc and Froustey, Int J Fatigue 23 (2001) 317-327"
 _EC3_LIMIT = 160 / 2 * (2e6 / 5e6) ** (1 / 3)
@@ -38,4 +38,5 @@ def built_in_keys(name: object) -> dict[str, Any]:
     for known, keys in MATERIALS.items():
         if str(name).lower() == known.lower():
             return {"name": known, **keys}
-    raise unknown("built-in material", name, MATERIALS)
+    # No nearest name is offered: it would be another material.
+    raise InputError(f'there is no built-in material "{name}". Choose from: {", ".join(MATERIALS)}.')

@@ -196,7 +196,7 @@ def strength_at(material: Material, log_cycles: Value) -> Strength:
     in_tension: Value = material.surface_factor
     in_torsion = in_tension
     if tension and torsion:
-        shift = NormalDist().inv_cdf(material.survival_probability) * (material.scatter or 0) / tension.slopes[-2]
+        shift = NormalDist().inv_cdf(material.survival_probability) * (material.scatter or 0) / min(tension.slopes[:-1])
         factor = material.surface_factor * 10**-shift
         in_tension, in_torsion = (factor * np.exp(curve.log_level(log_cycles)) for curve in (tension, torsion))
     return Strength(

@@ -116,7 +116,11 @@ def _shown(value: object) -> str:
 
 def _share_lines(node: dict[str, Any]) -> list[str]:
     shares = [f"{key[5:-6]}: {share:.1%}" for key, share in node.items() if key.endswith("_share") and share]
-    return [f"Damage at the worst node, by block: {', '.join(shares)}."] if shares else []
+    return (
+        [f"Damage at the worst node{' on its worst plane' * ('plane_normal' in node)}, by block: {', '.join(shares)}."]
+        if shares
+        else []
+    )
 
 
 def _row(node: dict[str, Any], unit: str | None) -> dict[str, str]:

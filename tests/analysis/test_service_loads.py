@@ -123,6 +123,23 @@ def test_a_change_over_that_is_the_largest_cycle_is_pointed_out():
         fepost.evaluate([high, low], STEEL)
 
 
+def test_small_cycles_that_matter_but_fall_below_the_gate_are_pointed_out():
+    weld = fepost.Material(fatigue_limit=20, torsion_limit=14, knee_cycles=1e6, slope=3, slope_after_knee=3)
+    small, rare = (
+        fepost.Block([[0, 0, 0, shear, 0, 0]], ratio=-1, counting="rainflow", repeats=n)
+        for shear, n in ((14, 1e6), (300, 1))
+    )
+    with pytest.warns(fepost.InputWarning, match="the gate drops cycles of block 1"):
+        fepost.evaluate([small, rare], weld)
+    assert fepost.evaluate([small, rare], weld, gate=0.005).damage == pytest.approx(1 + (300 / 14) ** 3 / 1e6, rel=1e-3)
+
+
+@pytest.mark.parametrize(("repeats", "warns"), [(1, True), (1e4, False)])
+def test_a_safety_factor_for_very_few_cycles_is_pointed_out(folder, repeats, warns):
+    warnings = folder("run", "shaft.frd", "--material", "steel.toml", "--counting", "rainflow", "--repeats", repeats)[2]
+    assert ("may be far too high" in warnings) == warns
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
@@ -135,7 +152,9 @@ def test_a_change_over_that_is_the_largest_cycle_is_pointed_out():
         ('"preload.frd"', f"'{MESHES / 'shaft_unit.frd.gz'}'", "shaft_unit.frd.gz has"),
         ("repeats = 300", "repeats = -300", "job.toml, block 2: repeats must be greater than 0"),
         ("track.csv", "trak.csv", "trak.csv"),
-        ("channels = {", "# {", "track.csv has 3 columns (time, bending, torque)"),
+        ("channels = {", "# {", "each column of track.csv (bending, torque)"),
+        ("static = 7", "static = [120, 0, 0]", "a stress of six numbers"),
+        ("exponent = 3", "repeats = 3", "belongs in a [[block]]"),
         ("exponent = 3", "exponant = 3", 'Did you mean "exponent"'),
         ("stress_scale = 1.5", 'output = "track.csv"', "track.csv"),
     ],

@@ -25,6 +25,7 @@ FORMS = {
     "UTF-16 without a mark": PLAIN.encode("utf-16-le"),
     "UTF-8 with a mark": PLAIN.encode("utf-8-sig"),
     "blanks and comments": ("# rig 3\n# " + PLAIN.replace(",", "   ")).encode(),
+    "Fortran exponents": PLAIN.replace("1250", "1.25D+03").encode(),
     "quoted": "".join(",".join(f'"{c}"' for c in line.split(";")) + "\n" for line in GERMAN.splitlines()).encode(),
     "trailing separators": PLAIN.replace("\n", ",\n").encode(),
     "a column of dates": "".join(
@@ -77,6 +78,8 @@ def test_without_a_header_columns_have_numbers(tmp_path):
         ("0,1.5", "0,x", "line 2"),
         (",-0.001", "", 'line 5: column "torque" is blank from here on. Give all channels the same length'),
         ("1250", "1,250", "line 4: 4 cells"),
+        ("0.5,1250", "#####,1250", "line 4"),
+        ("time,", "", "line 2: 3 cells, but line 1 has 2 names"),
         ("1250", "1e999", "line 4"),
         ("torque", "moment", 'no column "torque"'),
         ("time", "axial", 'several columns "axial"'),
@@ -92,7 +95,18 @@ def test_a_fault_is_refused_with_its_line(tmp_path, old, new, message):
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [(b"12,5\n13,5\n", "decimal comma, or two columns"), (b"1\n2\n\n3\n4\n", "line 3"), (b"PK\3\4", "Save the loads")],
+    [
+        (b"12,5\n13,5\n", "decimal comma, or two columns"),
+        (b"1\n2\n\n3\n4\n", "line 3"),
+        (b"1\n2\n####\n3\n4\n", "line 3"),
+        (b"t;f\n0,1;12\n0,2;1.500\n", "line 3: the point"),
+        (b"t;f\n1;950\n2;1.500\n", "line 3: the point"),
+        (b"t;f\n1;950\n2;1,500\n", "line 3: the comma"),
+        (b't,f\n1,"1,100"\n2,"-1,500"\n', "line 2: the comma"),
+        (b"t,f\n0,1,9\n1,-1,9\n", "line 2: 3 cells"),
+        (b"day,f\n2024-01-01,1\n2024-01-02,3\nTotal,4\n", 'line 4: "Total"'),
+        (b"PK\3\4", "Save the loads"),
+    ],
 )
 def test_what_is_ambiguous_is_not_guessed(tmp_path, content, message):
     with pytest.raises(fepost.InputError, match=message):
@@ -111,6 +125,19 @@ def test_a_cut_rpc_file_is_refused(tmp_path):
     for length in range(0, len(whole), 7):
         with pytest.raises(fepost.InputError, match=r"track\.rsp"):
             series(tmp_path, whole[:length], "track.rsp")
+
+
+def test_slips_in_the_channels_are_pointed_out(tmp_path):
+    def judged(text, channels):
+        (tmp_path / "track.csv").write_text(text)
+        return fepost.evaluate(fepost.Block([stress(xx=1)], loads=tmp_path / "track.csv", channels=channels), STEEL)
+
+    with pytest.warns(fepost.InputWarning, match="column 1 .* looks like the time"):
+        judged(PLAIN, {1: 1})
+    with pytest.warns(fepost.InputWarning, match="are constant"):
+        judged("f\n300\n300\n", None)
+    with pytest.raises(fepost.InputError, match='"axial" and "2" are the same column'):
+        judged(PLAIN, {"axial": 1, 2: 1})
 
 
 def test_arrays_of_unequal_length_are_refused():

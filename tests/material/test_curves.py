@@ -67,6 +67,8 @@ def test_a_cycle_that_two_curves_make_milder_with_life_keeps_its_worst_value():
 def test_survival_probability_shifts_life_by_the_scatter():
     shifted = replace(STEEL, scatter=0.2, survival_probability=0.975)
     assert life(shifted, xx=500) == pytest.approx(1e6 * 0.8**8 * 10 ** (-1.959964 * 0.2))
+    median, safe = Material(sn_points=TABLE), Material(sn_points=TABLE, scatter=0.2, survival_probability=0.975)
+    assert max(life(safe, xx=s) / life(median, xx=s) for s in (420, 600)) == pytest.approx(10 ** (-1.959964 * 0.2))
 
 
 def test_without_run_outs_the_fit_is_the_least_squares_line():
@@ -103,6 +105,7 @@ def test_an_estimate_runs_from_nine_tenths_of_the_ultimate_strength_and_says_wha
     assert (guess.fatigue_limit, guess.torsion_limit) == pytest.approx((360, 360 / 3**0.5))
     with pytest.warns(fepost.InputWarning, match="estimate"):
         assert life(guess, xx=720) == pytest.approx(1e3)
+        assert life(Material.estimate(800, fatigue_limit=300, knee_cycles=1e7), xx=720) == pytest.approx(1e3)
 
 
 def test_built_in_materials_carry_their_sources():
@@ -126,7 +129,7 @@ def test_built_in_materials_carry_their_sources():
         (lambda: Material.fit([1e5, 3e5, 6e5], [500, 450, 420]), "amplitudes first"),
         (lambda: Material.estimate(8e8), "in MPa"),
         (lambda: Material.estimate(800, "stel"), 'Did you mean "steel"'),
-        (lambda: Material.built_in("25CrMo"), 'Did you mean "25CrMo4"'),
+        (lambda: Material.built_in("25CrMo"), "Choose from: 25CrMo4"),
     ],
 )
 def test_a_curve_that_cannot_be_is_refused(make, message):
