@@ -66,8 +66,10 @@ def count_block(blocks: Blocks, histories: Histories, block: int, highest: float
     signal, samples, closed = signals.counted, histories.counts[block], blocks.counting[block] == CLOSED
     first, last = 0, samples - 1
     if closed:
-        while signal[first] < highest:
-            first += 1
+        # A plateau that runs over the end of the pass starts before it.
+        before = signal[last]
+        while first < last and not before < highest <= signal[first]:
+            first, before = first + 1, signal[first]
         repeat_start(signal, samples, first)
         last = first + samples
     count = count_cycles(signal, first, last, closed, histories.gates[block] / histories.scales[block], signals.counter)

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fepost.accumulation.verdicts import Task
 from fepost.arrays import Floats, Ints, Singles
+from fepost.criteria.criterion import PlaneCriterion
 from fepost.criteria.planes.grid import ROUND_OFF, sizes
 from fepost.jit.kernel import inlined, internal, kernel
 from fepost.jit.lanes import WIDTH
 from fepost.loading.history import Path, Weights, fill_path, fill_states
-from fepost.loading.programme import Programme
+from fepost.rules.spectrum import PEAK_STRESS
 from fepost.tensors.components import HYDROSTATIC, ROOT3, deviator, difference, inner
 from fepost.tensors.principal import extreme_values
 
@@ -30,9 +32,12 @@ class Blocks(NamedTuple):
     gates: Floats
     by_normal_stress: bool
     """Whether rainflow follows the normal stress, and not the resolved shear."""
+    still_count: float
+    """A rainflow block without cycles may yet break a node by σᵤ. It then counts as so many; if negative, not at all."""
 
 
-def blocks_of(programme: Programme, by_normal_stress: bool) -> Blocks:
+def blocks_of(task: Task) -> Blocks:
+    programme, criterion = task.programme, task.criterion
     terms = max(stage.weights.frames.shape[1] for stage in programme)
     paddings = [[(0, 0), (0, terms - stage.weights.frames.shape[1])] for stage in programme]
     frames = [np.pad(stage.weights.frames, pad, "edge") for stage, pad in zip(programme, paddings, strict=True)]
@@ -42,7 +47,8 @@ def blocks_of(programme: Programme, by_normal_stress: bool) -> Blocks:
         np.cumsum([0, *map(len, frames)]),
         np.array([CYCLE if not s.rainflow else HALF if s.residue == "half" else CLOSED for s in programme]),
         np.array([stage.gate or 0 for stage in programme], float),
-        by_normal_stress,
+        isinstance(criterion, PlaneCriterion) and criterion.counts_normal_stress,
+        1.0 if "ultimate_strength" in criterion.needs else 0.0 if task.rule.extra == PEAK_STRESS else -1.0,
     )
 
 
@@ -119,7 +125,9 @@ def _greatest_range(path: Path, by_normal_stress: bool) -> float:
 @kernel
 def fill_histories(blocks: Blocks, with_peaks: bool, histories: Histories, frames: Floats) -> bool:
     """From one node's frames (frames, 6). False if a stress is NaN."""
-    greatest = 0.0
+    greatest, any_gate = 0.0, False
+    for gate in blocks.gates:
+        any_gate |= gate > 0
     for block in range(len(blocks.counting)):
         path, start, end = path_of(blocks, histories, block), blocks.starts[block], blocks.starts[block + 1]
         weights = Weights(blocks.weights.frames[start:end], blocks.weights.factors[start:end])
@@ -133,12 +141,20 @@ def fill_histories(blocks: Blocks, with_peaks: bool, histories: Histories, frame
             s, m = deviator(path.states, t), deviator(path.mean, 0)
             high = extreme_values((s[0] + m[0], s[1] + m[1], s[2] + m[2], s[3] + m[3], s[4] + m[4]))[0]
             histories.peaks[start + t] = high + path.states[t, HYDROSTATIC] + path.mean[0, HYDROSTATIC]
-        if blocks.counting[block] != CYCLE:
-            greatest = max(greatest, _greatest_range(path, blocks.by_normal_stress))
+        if any_gate:
+            in_use = Path(path.states[: histories.counts[block]], path.mean)
+            greatest = max(greatest, _greatest_range(in_use, blocks.by_normal_stress))
     for block in range(len(blocks.counting)):
         if blocks.counting[block] != CYCLE:
             _prepare_counting(blocks, histories, block, greatest)
     return True
+
+
+@internal
+def _stays_below(path: Path, gate: float, blocks: Blocks) -> bool:
+    """A range of normal stress counts half, as it would in tension, so that a cycle of pure pressure is not lost."""
+    normal = _greatest_range(path, True)
+    return normal <= gate if blocks.by_normal_stress else normal / 2 <= gate and _greatest_range(path, False) <= gate
 
 
 @internal
@@ -148,7 +164,7 @@ def _prepare_counting(blocks: Blocks, histories: Histories, block: int, greatest
     scale, round_off = amplitude + pressure, ROUND_OFF * (mean + pressure_mean)
     histories.scales[block] = scale
     histories.gates[block] = max(blocks.gates[block] * greatest_range, _SINGLE_ROUND_OFF * scale, round_off)
-    if scale <= round_off or (blocks.gates[block] > 0 and _greatest_range(path, True) <= histories.gates[block]):
+    if scale <= round_off or (blocks.gates[block] > 0 and _stays_below(path, histories.gates[block], blocks)):
         histories.counts[block] = 0
         return
     start, stride = singles_of(blocks, block)

@@ -71,7 +71,7 @@ class _Steps(NamedTuple):
 
 
 def on_planes(task: Task, criterion: PlaneCriterion, frames: Floats) -> Fields:
-    blocks, by_shear = blocks_of(task.programme, criterion.counts_normal_stress), criterion.by_greatest_shear
+    blocks, by_shear = blocks_of(task), criterion.by_greatest_shear
     by_shear &= task.rule.uses_criterion
     longest, plan = int(np.diff(blocks.starts).max()), _plan(task, blocks, by_shear)
     node = Node(blocks, histories_for(blocks), task.rule.extra, signals_for(longest), plane_scratch(longest))

@@ -64,12 +64,24 @@ def _add_counted(node: Node, block: int, normal: Vector, count: int, first: int,
     spectrum.starts[block + 1] = start + count
 
 
+@internal
+def _add_still(node: Node, block: int, normal: Vector, spectrum: Spectrum) -> None:
+    row, means = spectrum.cycles[spectrum.starts[block]], node.histories.means
+    row[0], row[1], row[COUNT], row[EXTRA] = 0.0, 0.0, node.blocks.still_count, -math.inf
+    row[2] = inner(resolver(normal, normal), deviator(means, block)) + means[block, HYDROSTATIC]
+    for t in range(node.blocks.starts[block], node.blocks.starts[block + 1] if node.extra == PEAK_STRESS else 0):
+        row[EXTRA] = max(row[EXTRA], node.histories.peaks[t])
+    spectrum.starts[block + 1] = spectrum.starts[block] + 1
+
+
 @inlined
 def _add_block(node: Node, block: int, normal: Vector, counted: tuple[int, int], spectrum: Spectrum) -> None:
     if node.blocks.counting[block] == CYCLE:
         _add_cycle(node, block, normal, spectrum)
     elif counted[0]:
         _add_counted(node, block, normal, counted[0], counted[1], spectrum)
+    elif node.blocks.still_count >= 0:
+        _add_still(node, block, normal, spectrum)
     else:
         spectrum.starts[block + 1] = spectrum.starts[block]
 

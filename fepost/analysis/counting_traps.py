@@ -63,7 +63,7 @@ def _gated(task: Task, frames: Floats, nesf: float, place: str) -> list[str]:
     limits = task.criterion.strength(task.material, math.log(curve.knee_cycles))
     limit = limits.tension / math.sqrt(3) if math.isnan(limits.torsion) else limits.torsion
     ranges = [rainflow(_main_signal(deviators(history)))[:, 0] for history in _histories(stages, frames)]
-    greatest = max(own.max(initial=0) for own, stage in zip(ranges, stages, strict=True) if stage.rainflow)
+    greatest = max(own.max(initial=0) for own in ranges)
     for load in (1.0, 1 / nesf):
         kept, dropped = 0.0, np.zeros(len(stages))
         for block, (own, stage) in enumerate(zip(ranges, stages, strict=True)):

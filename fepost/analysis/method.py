@@ -91,6 +91,7 @@ class Method:
         self.warnings = check_material(criterion, judge, material) if built.uses_criterion else []
         self.warnings += doubts(material, programme[0].repeats if in_cycles else None)
         self.warnings += [warning for stage in programme for warning in stage.warnings if built.uses_cycles]
+        self.warnings += built.warnings
         stated = any(stage.repeats not in (None, material.knee_cycles) for stage in programme)
         if stated and built.uses_criterion and sn_curve(material) is None:
             raise InputError(

@@ -181,13 +181,20 @@ def torsion_curve(material: Material) -> SNCurve | None:
     # A true limit in tension is one in torsion too.
     after_knee = after_knee or (math.inf if math.isinf(tension.slopes[-1]) else None)
     if material.torsion_sn_points:
-        return through_points(material.torsion_sn_points, after_knee)[0]
+        curve = through_points(material.torsion_sn_points, after_knee)[0]
+        flat = after_knee or math.isinf(curve.slopes[-1])
+        return curve if flat else with_knee(curve.cycles, curve.slopes[:-1], _bent_like(tension, curve.slopes[-2]))
     knee = material.torsion_knee_cycles or tension.knee_cycles
     if material.torsion_slope:
-        one_slope = len(set(tension.slopes)) == 1
-        return with_knee([knee], [material.torsion_slope], after_knee or (material.torsion_slope * one_slope))
+        return with_knee([knee], [material.torsion_slope], after_knee or _bent_like(tension, material.torsion_slope))
     cycles = [n * (knee / tension.knee_cycles) for n in tension.cycles]
     return with_knee(cycles, tension.slopes[:-1], after_knee or tension.slopes[-1])
+
+
+def _bent_like(curve: SNCurve, slope: float) -> float:
+    """The slope past the knee, as far on the way from k to 2k − 1 as the curve's own is."""
+    before, after = curve.slopes[-2:]
+    return max(1.0, slope + (after - before) * ((slope - 1) / (before - 1) if before > 1 else 1))
 
 
 def strength_at(material: Material, log_cycles: Value) -> Strength:

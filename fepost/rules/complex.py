@@ -9,7 +9,7 @@ from fepost.arrays import Floats
 from fepost.errors import InputError, one_of, positive
 from fepost.jit.kernel import inlined, internal, kernel
 from fepost.material.material import Material
-from fepost.rules.instants import BLOCK, CREEP, CREEP_PER_PASS, INSTANT, Creep, Instants
+from fepost.rules.instants import BLOCK, CREEP, CREEP_PER_PASS, FROM_PASS, INSTANT, TO_PASS, Creep, Instants
 from fepost.rules.lives import Lives
 from fepost.rules.miner import miner_nesf, miner_sum
 from fepost.rules.root import advanced, search_from
@@ -40,7 +40,10 @@ def complex_rule(setting: Setting) -> Rule:
     creep = Creep(*map(setting.needed, ("creep_strength", "creep_time", "creep_slope"))) if "creep" in terms else None
     ultimate = setting.needed("ultimate_strength") if terms & {"instant", "dynamic"} else math.inf
     incubation = setting.needed("incubation_time") if "dynamic" in terms else 0.0
+    open_ended = creep and any(not stage.repeats and not stage.rainflow for stage in setting.programme)
     return Rule(
+        warnings=("a block without repeats creeps for knee_cycles passes. If it is one hold, add repeats = 1.",)
+        * bool(open_ended and setting.material.knee_cycles),
         judge=complex_sum,
         numbers=(q, creep.slope if creep else 1.0),
         tables=Instants(setting.programme, setting.repeats, ultimate, incubation, creep),
@@ -64,16 +67,34 @@ def _part(q: float, term: float, nesf: float) -> float:
 
 
 @internal
+def _fatigue_after(lives: Lives, spectrum: Spectrum, block: int, log_factor: float, passes: float) -> float:
+    """ΛN after so many passes of this block, and all earlier ones with their repeats times a factor."""
+    if not spectrum.starts[block + 1]:
+        return 0.0
+    given, spectrum.repeats[block] = spectrum.repeats[block], passes * math.exp(-log_factor)
+    nesf, spectrum.repeats[block] = miner_nesf(lives, spectrum, block + 1, log_factor), given
+    return math.exp(nesf)
+
+
+@internal
 def _worst_instant(
     q: float, slope: float, instants: Floats, lives: Lives, spectrum: Spectrum, log_factor: float
 ) -> tuple[float, int, float, float, float]:
-    """Λ, its block and its three terms. Creep and fatigue only grow, so each block is worst in its last pass."""
+    """Λ, its block and its three terms. Creep and fatigue only grow, so a block that has settled is worst at its end."""
     best, row, crept = (0.0, 0, 0.0, 0.0, 0.0), 0, 0.0
     for block in range(len(spectrum.repeats)):
-        fatigue = math.exp(miner_nesf(lives, spectrum, block + 1, log_factor)) if spectrum.starts[block + 1] else 0.0
         passes, per_pass = spectrum.repeats[block] * math.exp(log_factor), instants[row, CREEP_PER_PASS]
+        fatigue = _fatigue_after(lives, spectrum, block, log_factor, passes)
         spectrum.work[block, 0] = passes * per_pass
         at_end, can_gain = (crept + passes * per_pass) ** (1 / slope), True
+        while instants[row, TO_PASS] > 0:
+            if passes > instants[row, FROM_PASS]:
+                done = min(passes, instants[row, TO_PASS])
+                instant, creep = instants[row, INSTANT], (crept + done * per_pass) ** (1 / slope)
+                early = _fatigue_after(lives, spectrum, block, log_factor, done)
+                nesf = _norm(q, instant, creep, early)
+                best = (nesf, block, instant, creep, early) if nesf > best[0] else best
+            row += 1
         while row < len(instants) and instants[row, BLOCK] == block:
             instant = instants[row, INSTANT]
             can_gain = can_gain and _norm(q, instant, at_end, fatigue) > best[0] * (1 + 1e-7)

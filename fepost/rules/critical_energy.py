@@ -7,6 +7,7 @@ Jinescu, Fatigue life prediction for simultaneous cyclic loading with blocks of 
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -14,11 +15,14 @@ from fepost.arrays import Floats
 from fepost.criteria.criterion import PlaneCriterion
 from fepost.errors import InputError, number, one_of, positive
 from fepost.jit.kernel import inlined, internal, kernel
+from fepost.loading.history import history_of
+from fepost.loading.programme import Programme
 from fepost.material.material import sn_curve, strength_at, torsion_curve
 from fepost.rules.lives import Lives
 from fepost.rules.root import TOLERANCE, advanced, search_from
 from fepost.rules.setting import Setting
 from fepost.rules.spectrum import EXTRA, SHEAR_MEAN, Constants, Rule, Spectrum
+from fepost.tensors.components import as_matrices
 
 OPTIONS = (
     *("alpha", "shear_alpha", "shear_ultimate_strength", "plane", "loading"),
@@ -27,13 +31,16 @@ OPTIONS = (
 )
 
 _NORMAL, _SHEAR = 0, 1
-"""The rows of the table."""
+"""The first rows of the table. A row for each block follows, which starts with the size of its greatest stress."""
 _POWER, _ULTIMATE, _LIMIT, _KNEE, _SLOPE, _SLOPE_AFTER, _YIELD, _YIELD_CYCLES, _YIELD_SLOPE = range(9)
 """Its columns."""
-_ROOM, _SUCCESSIVE, _NEGLIGIBLE = range(3)
-"""The numbers: C without the means, how the means combine, and the share of the greatest stress that counts as none."""
+_ROOM, _SUCCESSIVE, _FADING = range(3)
+"""The numbers: C without the means, how the means combine, and the width of `_kept`."""
 
-_SAME = 1e-6
+_SAME, _NEGLIGIBLE = 1e-6, 1e-3
+"""Shares of the greatest stress on the plane."""
+_MERGED = 2
+"""In `work`, for each kind of stress: the repeats of the merged blocks that start here."""
 
 
 def critical_energy_rule(setting: Setting) -> Rule:
@@ -55,14 +62,22 @@ def critical_energy_rule(setting: Setting) -> Rule:
     plane = _plane(options["plane"]) if "plane" in options else None
     return Rule(
         judge=critical_energy,
-        numbers=(room, successive, 1e-3 if plane else 0.0),
-        table=table,
+        numbers=(room, successive, 0.0 if plane else 0.3),
+        tables=partial(_with_sizes, table, setting.programme),
         extra=SHEAR_MEAN,
         plane=plane,
         reports=("participation", "critical_participation"),
         jumps=True,
         uses_criterion=False,
     )
+
+
+def _with_sizes(laws: Floats, programme: Programme, frames: Floats) -> Floats:
+    tables = np.zeros((len(frames), len(laws) + len(programme), laws.shape[1]))
+    tables[:, : len(laws)] = laws
+    for row, stage in enumerate(programme, len(laws)):
+        tables[:, row, 0] = np.linalg.norm(as_matrices(history_of(frames, stage.weights)), axis=(2, 3)).max(axis=1)
+    return tables
 
 
 def _law(setting: Setting, shear: str) -> list[float]:
@@ -131,6 +146,16 @@ def _participation(law: Floats, amplitude: float, mean: float, cycles: float) ->
     return math.pow(level * (cycles / knee) ** (1 / slope), power) if slope < math.inf else 0.0
 
 
+@inlined
+def _kept(width: float, presence: float, earlier_presence: float) -> float:
+    """How much of an earlier mean's term outlasts a block. Presence is the stress on this plane over a block's size.
+
+    All of it does where the block has no such stress, which is on so few planes that no search would find them.
+    So in a search the term fades out round those.
+    """
+    return max(1 - presence / (width * earlier_presence), 0.0) if width * earlier_presence > 0 else 0.0
+
+
 @internal
 def _sums(
     numbers: Floats, table: Floats, spectrum: Spectrum, log_load: float, log_factor: float
@@ -140,11 +165,12 @@ def _sums(
     for block in range(blocks):
         spectrum.shares[block] = 0.0
         for kind in (_NORMAL, _SHEAR):
+            spectrum.work[block, _MERGED + kind] = 0.0
             amplitude, mean = _stress(spectrum, block, kind)
             greatest = max(greatest, amplitude + abs(mean))
-    total, means, none = 0.0, -math.inf if numbers[_SUCCESSIVE] else 0.0, numbers[_NEGLIGIBLE] * greatest
+    total, means, none = 0.0, -math.inf if numbers[_SUCCESSIVE] else 0.0, _NEGLIGIBLE * greatest
     for kind in (_NORMAL, _SHEAR):
-        first, last_mean = 0, 0.0
+        first, of_mean, presence = 0, 0.0, 0.0
         while first < blocks:
             (amplitude, mean), end, repeats = _stress(spectrum, first, kind), first, 0.0
             while end < blocks:
@@ -155,7 +181,11 @@ def _sums(
                     break
                 end += 1
             if amplitude + abs(mean) > none:
-                last_mean = mean
+                own = math.copysign(abs(load * mean / table[kind, _ULTIMATE]) ** table[kind, _POWER], mean)
+                here = (amplitude + abs(mean)) / table[_SHEAR + 1 + first, 0]
+                kept = _kept(numbers[_FADING], here, presence) if of_mean > own else 0.0
+                of_mean, presence = own + kept * (of_mean - own), here + kept * (presence - here)
+            spectrum.work[first, _MERGED + kind] = repeats
             if amplitude > max(none, _SAME * greatest):
                 term = _participation(table[kind], load * amplitude, load * mean, repeats * math.exp(log_factor))
                 total += term
@@ -163,8 +193,7 @@ def _sums(
                     has_it = _stress(spectrum, block, kind)[0] > none
                     spectrum.shares[block] += term * spectrum.repeats[block] / repeats if has_it else 0.0
             first = end
-        term = math.copysign(abs(load * last_mean / table[kind, _ULTIMATE]) ** table[kind, _POWER], last_mean)
-        means = max(means, term) if numbers[_SUCCESSIVE] else means + term
+        means = max(means, of_mean) if numbers[_SUCCESSIVE] else means + of_mean
     return total, means
 
 
@@ -182,6 +211,14 @@ def _breaking_load(numbers: Floats, table: Floats, spectrum: Spectrum, start: fl
     return root.at
 
 
+@internal
+def _breaking_factor(numbers: Floats, table: Floats, spectrum: Spectrum, start: float) -> float:
+    root = search_from(start, table[_NORMAL, _POWER] / table[_NORMAL, _SLOPE])
+    while not root.found:
+        root = advanced(root, _excess(numbers, table, spectrum, 0.0, root.at))
+    return root.at
+
+
 @kernel
 def critical_energy(lives: Lives, spectrum: Spectrum, rule: Constants) -> tuple[float, float]:
     numbers, table = rule
@@ -196,9 +233,13 @@ def critical_energy(lives: Lives, spectrum: Spectrum, rule: Constants) -> tuple[
                 below = math.log(edge) - TOLERANCE
                 if below < load and _excess(numbers, table, spectrum, below, 0.0) >= 0:
                     load = _breaking_load(numbers, table, spectrum, below)
-    root = search_from(0.0, table[_NORMAL, _POWER] / table[_NORMAL, _SLOPE])
-    while not root.found:
-        root = advanced(root, _excess(numbers, table, spectrum, 0.0, root.at))
+    # It may also drop where more repeats take a block past the knee.
+    factor = _breaking_factor(numbers, table, spectrum, 0.0)
+    for block in range(len(spectrum.repeats)):
+        for kind in (_NORMAL, _SHEAR):
+            below = math.log(table[kind, _KNEE] / spectrum.work[block, _MERGED + kind]) - TOLERANCE
+            if 0 < below < factor and _excess(numbers, table, spectrum, 0.0, below) >= 0:
+                factor = _breaking_factor(numbers, table, spectrum, below)
     total, means = _sums(numbers, table, spectrum, 0.0, 0.0)
     spectrum.work[0, 0], spectrum.work[0, 1] = total, numbers[_ROOM] - means
-    return -load, -root.at
+    return -load, -factor

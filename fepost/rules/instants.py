@@ -13,11 +13,13 @@ from fepost.loading.history import history_of
 from fepost.loading.programme import Programme
 from fepost.tensors.components import von_mises
 
-BLOCK, INSTANT, CREEP, CREEP_PER_PASS = range(4)
+BLOCK, INSTANT, CREEP, CREEP_PER_PASS, FROM_PASS, TO_PASS = range(6)
 """The columns of a node's table: ΛD at an instant of the block's last pass, and Robinson's sum from the start of that
-pass up to the instant and up to its end. Within a block, time rises and ΛD falls."""
+pass up to the instant and up to its end. Within a block, time rises and ΛD falls.
 
-_FEWEST_INSTANTS = 512
+Before those come rows with a range of passes: the greatest ΛD in it, while the window reaches back beyond the block."""
+
+_FEWEST_INSTANTS, _EARLY_ROWS = 512, 24
 _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
@@ -58,7 +60,7 @@ class Instants:
         self.ultimate, self.incubation, self.creep = ultimate, incubation, creep
 
     def __call__(self, frames: Floats) -> Floats:
-        """The tables (nodes, rows, 4), a few nodes at a time. Rows that are not needed have no block."""
+        """The tables (nodes, rows, 6), a few nodes at a time. Rows that are not needed have no block."""
         size = sum(max(len(stage.weights.frames), _FEWEST_INSTANTS) for stage in self.programme)
         step = max(1, 2**16 // size)
         parts = [self._tables(np.nan_to_num(frames[at : at + step])) for at in range(0, len(frames), step)]
@@ -75,12 +77,12 @@ class Instants:
         for block, own in enumerate(passes):
             times = self._times(passes, block)
             instant, creep = self._instant(passes, block, times, self.repeats[block] - 1), self._crept(own, times)
-            if self.incubation and block + 1 < len(passes):
-                # As the next block starts, the window still holds the end of this one.
-                times = self._times(passes, block + 1)
-                after = self._instant(passes, block + 1, times, 0.0)[:, times <= self.incubation]
-                instant[:, -1] = np.maximum(instant[:, -1], after.max(axis=1))
-            tables.append(np.stack(np.broadcast_arrays(block, instant, creep, creep[:, -1:]), axis=-1))
+            if self.incubation:
+                edges, early = self._early(passes, block)
+                columns = block, early, 0.0, creep[:, -1:], edges[:-1], edges[1:]
+                tables.append(np.stack(np.broadcast_arrays(*columns), axis=-1))
+                needed.append(early > instant.max(axis=1, keepdims=True) * (1 + 1e-9))
+            tables.append(np.stack(np.broadcast_arrays(block, instant, creep, creep[:, -1:], 0.0, 0.0), axis=-1))
             # An instant matters only if every later one of the pass has less stress.
             later = np.maximum.accumulate(instant[:, :0:-1], axis=1)[:, ::-1]
             needed.append(np.column_stack([instant[:, :-1] > later, np.ones(len(frames), bool)]))
@@ -91,6 +93,28 @@ class Instants:
         order = np.argsort(~keep, axis=1, kind="stable")[:, : keep.sum(axis=1).max()]
         return np.take_along_axis(table, order[..., np.newaxis], axis=1)
 
+    def _early(self, passes: list[Pass], block: int) -> tuple[Floats, Floats]:
+        """The edges of ranges of passes, and ΛD (nodes, ranges). They go past the repeats, which a life may raise."""
+        period = passes[block].period
+        last = math.ceil(self.incubation / period) + 1
+        edges = np.union1d(np.geomspace(1, last, _EARLY_ROWS).round(), [0, min(max(self.repeats[block], 1), last)])
+        some = np.union1d(np.arange(min(last, 3)), [last - 1])[:, np.newaxis] + self._times(passes, block) / period
+        elapsed = np.concatenate([some.ravel(), np.linspace(0, last, _FEWEST_INSTANTS), edges])
+        elapsed = np.union1d(elapsed, self._leaving(passes, block) / period)[1:]
+        done = np.ceil(elapsed) - 1
+        instant = self._instant(passes, block, (elapsed - done) * period, done)
+        return edges, np.maximum.reduceat(instant, np.searchsorted(elapsed, edges[:-1], "right"), axis=1)
+
+    def _leaving(self, passes: list[Pass], block: int) -> Floats:
+        """The times in this block at which the window leaves the start of an earlier one, or a sample of its last pass."""
+        ages, since = [np.empty(0)], 0.0
+        for earlier in range(block - 1, -1, -1):
+            length = self.repeats[earlier] * passes[earlier].period
+            ages.append(since + np.append(passes[earlier].period - passes[earlier].times, length))
+            since += length
+        times = self.incubation - np.concatenate(ages)
+        return times[times > 0]
+
     def _times(self, passes: list[Pass], block: int) -> Floats:
         """The samples, the instants at which the window's start passes one, and enough in between."""
         own = passes[block]
@@ -98,12 +122,12 @@ class Instants:
             return own.times
         times = own.times
         if self.incubation:
-            times = np.union1d(times, (times + self.incubation) % own.period)
+            times = np.union1d(times, np.append(times + self.incubation, self._leaving(passes, block)) % own.period)
         parts = math.ceil(_FEWEST_INSTANTS / len(times))
         between = times[:-1, np.newaxis] + np.diff(times)[:, np.newaxis] * np.arange(parts) / parts
         return np.union1d(between, times)
 
-    def _instant(self, passes: list[Pass], block: int, times: Floats, passes_done: float) -> Floats:
+    def _instant(self, passes: list[Pass], block: int, times: Floats, passes_done: Floats | float) -> Floats:
         """ΛD (nodes, times), eq. 146."""
         own = passes[block]
         stress, integral = own.at(times)
@@ -115,7 +139,7 @@ class Instants:
         integral = integral - own.at(np.maximum(times - self.incubation, 0))[1]
         left = np.maximum(self.incubation - times, 0)
         for earlier in range(block, -1, -1):
-            count = max(passes_done, 0.0) if earlier == block else self.repeats[earlier]
+            count = np.maximum(passes_done, 0.0) if earlier == block else self.repeats[earlier]
             span = np.minimum(left, count * passes[earlier].period)
             if span.any():
                 integral, left = integral + passes[earlier].integral_back(span), left - span

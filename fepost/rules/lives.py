@@ -13,7 +13,7 @@ from fepost.criteria.criterion import Criterion
 from fepost.criteria.planes.objective import Objective, nesf_of
 from fepost.jit.kernel import inlined
 from fepost.material.curve import SNCurve
-from fepost.material.material import Material, sn_curve, torsion_curve
+from fepost.material.material import Material, sn_curve, strength_at, torsion_curve
 from fepost.rules.spectrum import LEVEL
 
 _LOG_CYCLES, _LOG_LEVEL = 3, 4
@@ -29,6 +29,8 @@ class Lives(NamedTuple):
     form: int
     scales: bool
     """Whether Λ is a cycle's level over the curve's. The rows are then only the curve's corners."""
+    level_scales: bool
+    """Whether a cycle's level is Λ at the limits. With σᵤ it is that of the reversed cycle with the same life."""
     at_knee: tuple[float, float, float]
     rows: Floats
     """(lives, 5): the three weights, the life and the curve's level there."""
@@ -56,13 +58,17 @@ def lives_of(criterion: Criterion, material: Material) -> Lives:
     pieces = [np.linspace(a, b, n, endpoint=False) for a, b, n in zip(ends, ends[1:], steps, strict=False)]
     log_cycles = np.concatenate([*pieces, ends[-1:]])
     weights = criterion.weights_at(criterion.strength(material, log_cycles), len(log_cycles))
-    a, b, c = criterion.weights_at(criterion.strength(material, math.log(curve.knee_cycles)), 1)[0]
-    rows = np.column_stack([weights, log_cycles, curve.log_level(log_cycles)])
-    if not scales and all(math.isinf(c.slopes[-1]) for c in curves):
-        rows = np.vstack([rows, _below_true_limit(criterion, material, log_cycles[-1])])
     shifting = criterion.has_two_curves(material) and not scales
+    limits = criterion.strength(material, math.log(curve.knee_cycles))
+    if shifting and (torsion := torsion_curve(material)):
+        limits = limits._replace(torsion=strength_at(material, math.log(torsion.knee_cycles)).torsion)
+    a, b, c = criterion.weights_at(limits, 1)[0]
+    level_scales = scales or "ultimate_strength" not in criterion.needs
+    rows = np.column_stack([weights, log_cycles, curve.log_level(log_cycles)])
+    if not level_scales and all(math.isinf(c.slopes[-1]) for c in curves):
+        rows = np.vstack([rows, _below_true_limit(criterion, material, log_cycles[-1])])
     stops = np.union1d(_shifting_rows(weights) if shifting else np.empty(0, np.int64), [len(rows) - 1])
-    return Lives(criterion.form, scales, (a, b, c), rows, corners, float(max(slopes)), stops)
+    return Lives(criterion.form, scales, level_scales, (a, b, c), rows, corners, float(max(slopes)), stops)
 
 
 def _shifting_rows(weights: Floats) -> Ints:
@@ -133,7 +139,13 @@ def nesf_at(lives: Lives, cycles: Floats, row: int, log_cycles: float) -> float:
 
 @inlined
 def life_at(lives: Lives, cycles: Floats, row: int, log_load: float) -> tuple[float, float]:
-    """The life of the cycle times the load, and the level of the fully reversed cycle that has that life."""
+    """The life of the cycle times the load, and its level."""
+    life, level = _life_and_level(lives, cycles, row, log_load)
+    return life, cycles[row, LEVEL] + log_load if lives.level_scales else level
+
+
+@inlined
+def _life_and_level(lives: Lives, cycles: Floats, row: int, log_load: float) -> tuple[float, float]:
     low, high = 0, len(lives.rows) - 1
     if lives.scales:
         level = cycles[row, LEVEL] + log_load

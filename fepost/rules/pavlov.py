@@ -36,9 +36,9 @@ def l_table(given: Any) -> list[list[float]]:
 
 
 def pavlov_rule(setting: Setting) -> Rule:
-    """The table has rows of (σmax, 1/l), scaled so that the greatest 1/l is 1."""
+    """The table has rows of (σmax, 1/l), scaled so that the greatest 1/l is 1. Past its ends, l stays the same."""
     setting.curve()
-    shares, values = np.array(setting.options.get("l") or [[0, 1], [1, math.inf]]).T
+    shares, values = np.array(setting.options.get("l") or [[-9, 0.1], [1, math.inf]]).T
     return Rule(
         judge=pavlov,
         table=np.column_stack([shares * setting.needed("ultimate_strength"), values.min() / values]),
@@ -66,7 +66,7 @@ def _pavlov_sums(table: Floats, lives: Lives, spectrum: Spectrum, log_load: floa
         for row in range(spectrum.starts[block], spectrum.starts[block + 1]):
             reserve = _reserve(table, load * spectrum.cycles[row, EXTRA])
             least = min(least, reserve)
-            if reserve > 0:
+            if reserve > 0 and spectrum.cycles[row, COUNT] > 0:
                 life = life_at(lives, spectrum.cycles, row, log_load)[0]
                 used += reserve * spectrum.cycles[row, COUNT] * math.exp(-life)
         spectrum.shares[block] = spectrum.repeats[block] * used if least > 0 else math.inf

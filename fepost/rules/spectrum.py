@@ -32,7 +32,7 @@ class Spectrum(NamedTuple):
 def spectrum_for(repeats: Floats, rows: int) -> Spectrum:
     blocks = len(repeats)
     return Spectrum(
-        np.zeros((rows, 6)), np.zeros(blocks + 1, np.int64), repeats, np.zeros(blocks), np.zeros((blocks, 4))
+        np.zeros((rows, 6)), np.zeros(blocks + 1, np.int64), repeats.copy(), np.zeros(blocks), np.zeros((blocks, 4))
     )
 
 
@@ -60,5 +60,6 @@ class Rule:
     """The names of further fields, which the rule leaves in the first row of `work`."""
     jumps: bool = False
     """Whether Λ jumps from one plane to the next, so that the search must be denser."""
+    warnings: tuple[str, ...] = ()
     uses_criterion: bool = True
     uses_cycles: bool = True

@@ -46,6 +46,11 @@ def test_tension_and_torsion_each_follow_their_own_curve(criterion):
     assert life(material, criterion, xy=240) == pytest.approx(3e6 * (260 / 240) ** 21, rel=1e-3)
 
 
+def test_torsion_bends_at_its_knee_as_tension_does():
+    material = replace(STEEL, slope_after_knee=22, torsion_slope=8)
+    assert life(material, "crossland", xy=200) == pytest.approx(1e6 * 1.3**22)
+
+
 def test_torsion_is_held_at_the_edge_of_a_criterions_range_with_a_warning():
     material = replace(STEEL, torsion_slope=30)  # τ₋₁/σ₋₁ falls below 0.5 at short lives
     with pytest.warns(fepost.InputWarning, match="torsion"):

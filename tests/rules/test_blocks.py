@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -124,3 +125,18 @@ def test_a_billion_repeats_follow_the_curve():
 def test_a_rule_says_what_it_lacks(material, options, message):
     with pytest.raises(fepost.InputError, match=message):
         fepost.evaluate([HIGH, LOW], material, "max-principal", **options)
+
+
+def test_pavlov_gives_a_cycle_in_compression_more_reserve():
+    pressed = fepost.Block([[-100, -300, -300, 0, 0, 0], [-900, -300, -300, 0, 0, 0]], repeats=5e5)
+    out = judged([pressed, uniaxial(400, repeats=1e5)], "pavlov", STEEL)
+    assert out.damage == pytest.approx((0.5 * 10 / 9 + 0.1 * 5 / 9) / (5 / 9))
+
+
+@pytest.mark.parametrize("options", [{"rule": "serensen-kogaev"}, {"rule": "marin", "exponent": 8}], ids=str)
+def test_torsion_between_two_knees_is_above_its_limit(options):
+    material = replace(STEEL, slope_after_knee=math.inf, torsion_knee_cycles=2e6)
+    blocks = [fepost.Block([[0, 0, 0, s, 0, 0]], ratio=-1, repeats=n) for s, n in ((270, 1e6), (275, 1e5))]
+    allowed = ((270e6 + 275e5) / 1.1e6 - 130) / (275 - 130) if len(options) == 1 else 1
+    damage = (1e6 * (270 / 260) ** 8 + 1e5 * (275 / 260) ** 8) / 2e6
+    assert fepost.evaluate(blocks, material, "crossland", **options).damage == pytest.approx(damage / allowed, rel=1e-4)

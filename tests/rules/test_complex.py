@@ -75,3 +75,24 @@ def test_an_overload_counts_with_the_fatigue_before_it_only():
 def test_creep_without_times_is_refused():
     with pytest.raises(fepost.InputError, match=r"block 1 has none.*duration"):
         complex_nesf([stress(xx=300), stress()], HOT)
+
+
+@pytest.mark.parametrize("repeats", [1, 2, 1e6])
+def test_the_first_pass_counts_although_later_ones_cancel_in_the_window(repeats):
+    square = fepost.Block([stress(xx=s) for s in (800, 800, -800, -800)], times=[0, 1e-3, 1e-3, 2e-3], repeats=repeats)
+    assert complex_nesf(square, FAST, terms=["dynamic"]).nesf == pytest.approx(400 / 900)
+
+
+@pytest.mark.parametrize("passes", [1, 7, 1000])
+def test_the_window_holds_one_block_while_the_next_goes_through_its_passes(passes):
+    blocks = [held(800, 1e-3), held(400, 0.02 / passes, passes)]
+    assert complex_nesf(blocks, FAST, terms=["dynamic"]).nesf == pytest.approx(600 / 900)
+
+
+def test_a_stress_that_would_break_once_the_window_is_full_has_a_finite_life():
+    assert 70 < complex_nesf(held(1000, 2e-5, 50), FAST, terms=["dynamic"]).life <= 90
+
+
+def test_a_hold_without_repeats_is_pointed_out():
+    with pytest.warns(fepost.InputWarning, match="add repeats = 1"):
+        complex_nesf(held(150, 50, None), HOT, terms=["creep"])

@@ -87,3 +87,19 @@ def test_what_is_missing_is_named(options, message):
 def test_rainflow_is_refused():
     with pytest.raises(fepost.InputError, match="does not go with rainflow"):
         judged(fepost.Block([stress(xx=300), stress()], counting="rainflow"))
+
+
+@pytest.mark.parametrize("later", [stress(xy=100), stress(yy=20), stress(xx=1e-9)], ids=["torsion", "across", "none"])
+def test_the_worst_plane_keeps_a_mean_that_later_blocks_do_not_reach(later):
+    histories = np.array([[stress(xx=600), stress(xx=400)], [later, -later]])
+    stated = judged([fepost.Block(history, repeats=1e3) for history in histories]).nesf
+    assert stated == pytest.approx(500 / 640, rel=0.02)
+    for rotation in rotations(4):
+        worst = judged([fepost.Block(turned(history, rotation), repeats=1e3) for history in histories], plane=None)
+        assert worst.nesf == pytest.approx(stated, rel=0.01)
+
+
+def test_life_ends_before_the_knee_although_p_drops_past_it():
+    life = 2e6 * ((290**5 + 300**5) ** 0.2 / 380) ** 3.5 * (1 - (300 / 640) ** 5) ** 0.7
+    for repeats in (1, 1e3, 1e6):
+        assert judged(block(repeats, stress(xx=380), stress(xx=220))).life == pytest.approx(life)
