@@ -33,7 +33,7 @@ class Blocks(NamedTuple):
     by_normal_stress: bool
     """Whether rainflow follows the normal stress, and not the resolved shear."""
     still_count: float
-    """A rainflow block without cycles may yet break a node by σᵤ. It then counts as so many; if negative, not at all."""
+    """A rainflow block without cycles may yet break a node by σᵤ. It counts as so many; if negative, not at all."""
 
 
 def blocks_of(task: Task) -> Blocks:

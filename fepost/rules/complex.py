@@ -80,7 +80,7 @@ def _fatigue_after(lives: Lives, spectrum: Spectrum, block: int, log_factor: flo
 def _worst_instant(
     q: float, slope: float, instants: Floats, lives: Lives, spectrum: Spectrum, log_factor: float
 ) -> tuple[float, int, float, float, float]:
-    """Λ, its block and its three terms. Creep and fatigue only grow, so a block that has settled is worst at its end."""
+    """Λ, its block and its three terms. Creep and fatigue only grow, so a settled block is worst at its end."""
     best, row, crept = (0.0, 0, 0.0, 0.0, 0.0), 0, 0.0
     for block in range(len(spectrum.repeats)):
         passes, per_pass = spectrum.repeats[block] * math.exp(log_factor), instants[row, CREEP_PER_PASS]

@@ -106,7 +106,7 @@ class Instants:
         return edges, np.maximum.reduceat(instant, np.searchsorted(elapsed, edges[:-1], "right"), axis=1)
 
     def _leaving(self, passes: list[Pass], block: int) -> Floats:
-        """The times in this block at which the window leaves the start of an earlier one, or a sample of its last pass."""
+        """When, in this block, the window leaves the start of an earlier one, or a sample of its last pass."""
         ages, since = [np.empty(0)], 0.0
         for earlier in range(block - 1, -1, -1):
             length = self.repeats[earlier] * passes[earlier].period

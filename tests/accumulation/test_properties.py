@@ -39,7 +39,7 @@ def judged(request):
         ]
         return fepost.evaluate(blocks, material, criterion, rule=rule, **options, **RULES[rule])
 
-    judge.rule, judge.tolerance = rule, 2e-2 if criterion == "mcdiarmid" else 5e-3
+    judge.rule, judge.tolerance = rule, 2e-2 if rule == "serensen-kogaev" else 5e-3  # docs/validation.md says why
     return judge
 
 
