@@ -11,7 +11,7 @@ from fepost.criteria.criterion import PlaneCriterion
 from fepost.criteria.planes.grid import ROUND_OFF, sizes
 from fepost.jit.kernel import inlined, internal, kernel
 from fepost.jit.lanes import WIDTH
-from fepost.loading.history import Path, Weights, fill_path, fill_states
+from fepost.loading.history import Path, Weights, fill_path, fill_states, joined
 from fepost.rules.spectrum import PEAK_STRESS
 from fepost.tensors.components import HYDROSTATIC, ROOT3, deviator, difference, inner
 from fepost.tensors.principal import extreme_values
@@ -38,13 +38,8 @@ class Blocks(NamedTuple):
 
 def blocks_of(task: Task) -> Blocks:
     programme, criterion = task.programme, task.criterion
-    terms = max(stage.weights.frames.shape[1] for stage in programme)
-    paddings = [[(0, 0), (0, terms - stage.weights.frames.shape[1])] for stage in programme]
-    frames = [np.pad(stage.weights.frames, pad, "edge") for stage, pad in zip(programme, paddings, strict=True)]
-    factors = [np.pad(stage.weights.factors, pad) for stage, pad in zip(programme, paddings, strict=True)]
     return Blocks(
-        Weights(np.vstack(frames), np.vstack(factors)),
-        np.cumsum([0, *map(len, frames)]),
+        *joined([stage.weights for stage in programme]),
         np.array([CYCLE if not s.rainflow else HALF if s.residue == "half" else CLOSED for s in programme]),
         np.array([stage.gate or 0 for stage in programme], float),
         isinstance(criterion, PlaneCriterion) and criterion.counts_normal_stress,

@@ -1,6 +1,7 @@
 """A history is weights @ frames. Kernels make it one node at a time."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +46,17 @@ def history_of(frames: Floats, weights: Weights) -> Floats:
     for own, factors in zip(weights.frames.T, weights.factors.T, strict=True):
         history += factors[:, np.newaxis] * frames[..., own, :]
     return history
+
+
+def joined(blocks: Sequence[Weights]) -> tuple[Weights, Ints]:
+    """One after the other, and the sample at which each starts, then the end."""
+    if len(blocks) == 1:
+        return blocks[0], np.array([0, len(blocks[0].frames)])
+    terms = max(weights.frames.shape[1] for weights in blocks)
+    paddings = [[(0, 0), (0, terms - weights.frames.shape[1])] for weights in blocks]
+    frames = [np.pad(weights.frames, pad, "edge") for weights, pad in zip(blocks, paddings, strict=True)]
+    factors = [np.pad(weights.factors, pad) for weights, pad in zip(blocks, paddings, strict=True)]
+    return Weights(np.vstack(frames), np.vstack(factors)), np.cumsum([0, *map(len, frames)])
 
 
 def as_given(samples: int) -> Weights:

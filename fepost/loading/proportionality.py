@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 
-from fepost.arrays import Floats
+from fepost.arrays import Floats, Ints
 from fepost.jit.kernel import inlined, kernel
-from fepost.loading.history import Weights, deviator_at
+from fepost.loading.history import Weights, deviator_at, joined
 from fepost.loading.programme import Programme
 from fepost.tensors.components import Deviator, difference
+
+Matrix = tuple[Deviator, Deviator, Deviator, Deviator, Deviator]
 
 
 def spread_weights(programme: Programme) -> list[Weights]:
@@ -27,15 +29,9 @@ def nonproportionality(frames: Floats, blocks: list[Weights]) -> Floats:
 
     It follows from the first two invariants of the deviator's covariance, summed over the blocks.
     """
-    covariance = np.zeros((len(frames), 25))
-    for weights in blocks:
-        _add_covariance(frames, weights, covariance)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        trace = np.einsum("nii->n", covariance.reshape(-1, 5, 5))
-        covariance /= trace[:, np.newaxis]
-        squares = np.einsum("nk,nk->n", covariance, covariance)
-        gap = np.sqrt(np.clip(2 * squares - 1, 0, 1))
-        return np.where(trace == 0, 0.0, np.sqrt((1 - gap) / (1 + gap)))
+    found = np.empty(len(frames))
+    _fill(frames, *joined(blocks), found)
+    return found
 
 
 @inlined
@@ -49,22 +45,37 @@ def _plus(total: Deviator, factor: float, s: Deviator) -> Deviator:
     )
 
 
+@inlined
+def _plus_outer(rows: Matrix, factor: float, s: Deviator) -> Matrix:
+    return (
+        _plus(rows[0], factor * s[0], s),
+        _plus(rows[1], factor * s[1], s),
+        _plus(rows[2], factor * s[2], s),
+        _plus(rows[3], factor * s[3], s),
+        _plus(rows[4], factor * s[4], s),
+    )
+
+
 @kernel
-def _add_covariance(frames: Floats, weights: Weights, covariance: Floats) -> None:
+def _fill(frames: Floats, weights: Weights, starts: Ints, found: Floats) -> None:
     """Samples are taken from the first, so that a large mean costs no digits."""
-    share, zero = 1 / len(weights.frames), (0.0, 0.0, 0.0, 0.0, 0.0)
+    zero = (0.0, 0.0, 0.0, 0.0, 0.0)
     for node in range(len(frames)):
-        first, mean, rows = deviator_at(frames[node], weights, 0), zero, (zero, zero, zero, zero, zero)
-        for t in range(1, len(weights.frames)):
-            s = difference(deviator_at(frames[node], weights, t), first)
-            mean = _plus(mean, share, s)
-            rows = (
-                _plus(rows[0], s[0], s),
-                _plus(rows[1], s[1], s),
-                _plus(rows[2], s[2], s),
-                _plus(rows[3], s[3], s),
-                _plus(rows[4], s[4], s),
-            )
-        for i in range(5):
-            for j in range(5):
-                covariance[node, 5 * i + j] += share * rows[i][j] - mean[i] * mean[j]
+        rows = (zero, zero, zero, zero, zero)
+        for block in range(len(starts) - 1):
+            share = 1 / (starts[block + 1] - starts[block])
+            first, mean = deviator_at(frames[node], weights, starts[block]), zero
+            for t in range(starts[block] + 1, starts[block + 1]):
+                s = difference(deviator_at(frames[node], weights, t), first)
+                mean, rows = _plus(mean, share, s), _plus_outer(rows, share, s)
+            rows = _plus_outer(rows, -1.0, mean)
+        # The matrix is symmetric. Reading only its upper half lets the compiler drop the lower.
+        a, b, c, d, e = rows
+        trace = a[0] + b[1] + c[2] + d[3] + e[4]
+        squares, unit = 0.0, 1 / trace
+        for value in (a[0], b[1], c[2], d[3], e[4]):
+            squares += (unit * value) ** 2
+        for value in (a[1], a[2], a[3], a[4], b[2], b[3], b[4], c[3], c[4], d[4]):
+            squares += 2 * (unit * value) ** 2
+        gap = math.sqrt(min(max(2 * squares - 1, 0.0), 1.0))
+        found[node] = math.sqrt((1 - gap) / (1 + gap)) if trace > 0 else 0.0
