@@ -1,4 +1,4 @@
-"""A grooved shaft's duty: a measured track on a preload, then a few overloads in bending.
+"""A grooved shaft's duty: a measured track on a preload, then a few overloads in torsion.
 
 Writes shaft_on_a_track.vtu for ParaView, and the generalised S-N diagram of the hot spot.
 """
@@ -16,7 +16,7 @@ track = fepost.Block(
     static={"frame": 1, "scale": 0.3},
     repeats=20000,
 )
-overload = fepost.Block(frames=[2], scale=3.4, ratio=-1, repeats=5000)
+overload = fepost.Block(frames=[3], scale=3.3, ratio=-1, repeats=5000)
 job = fepost.Job(
     results=meshes / "shaft_unit.frd.gz",
     material=fepost.Material(fatigue_limit=400, torsion_limit=260, knee_cycles=1e6, slope=8),
