@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from fepost.analysis.method import Evaluation
     from fepost.assessment import Assessment, run
     from fepost.averaging.table import average
+    from fepost.criteria.table import plane_criterion
     from fepost.diagram import SNDiagram, sn_diagram
     from fepost.loading.block import Block
     from fepost.loading.rainflow import rainflow
@@ -34,6 +35,7 @@ __all__ = [
     "__version__",
     "average",
     "evaluate",
+    "plane_criterion",
     "rainflow",
     "read",
     "run",
@@ -48,6 +50,7 @@ _HOMES = {
     "Evaluation": "analysis.method",
     "SNDiagram": "diagram",
     "sn_diagram": "diagram",
+    "plane_criterion": "criteria.table",
     "rainflow": "loading.rainflow",
     "Job": "analysis.job",
     "Material": "material.material",

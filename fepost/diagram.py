@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 from fepost.analysis.evaluation import Loading, as_programme
 from fepost.analysis.method import Method
 from fepost.arrays import Floats
+from fepost.criteria.own import Formula
+from fepost.criteria.table import name_of
 from fepost.errors import InputError, one_of, warn
 from fepost.files import PathLike, as_path, write_whole
 from fepost.material.material import Material
@@ -55,7 +57,7 @@ class SNDiagram:
 def sn_diagram(
     stress: Loading,
     material: Material,
-    criterion: str = "findley",
+    criterion: str | Formula = "findley",
     *,
     rule: str = "miner",
     cycles: ArrayLike | None = None,
@@ -68,6 +70,7 @@ def sn_diagram(
     given = as_programme(stress, material, None)
     if len(given.stress[0]) != 1 or not all(np.isfinite(part).all() for part in given.stress):
         raise InputError("a diagram is for one point. Give finite stresses (steps, 6), such as results.stress[row].")
+    criterion = name_of(criterion)
     method = Method(criterion, rule, options, material, given.programme)
     warn(method.warnings)
     return diagram_of([(method, given.frames(np.arange(1)))], cycles, f"{criterion}, {rule}")

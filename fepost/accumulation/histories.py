@@ -7,7 +7,7 @@ import numpy as np
 
 from fepost.accumulation.verdicts import Task
 from fepost.arrays import Floats, Ints, Singles
-from fepost.criteria.criterion import PlaneCriterion
+from fepost.criteria.criterion import NORMAL_MAX, WORST_INSTANT, PlaneCriterion
 from fepost.criteria.planes.grid import ROUND_OFF, sizes
 from fepost.jit.kernel import inlined, internal, kernel
 from fepost.jit.lanes import WIDTH
@@ -34,16 +34,23 @@ class Blocks(NamedTuple):
     """Whether rainflow follows the normal stress, and not the resolved shear."""
     still_count: float
     """A rainflow block without cycles may yet break a node by σᵤ. It counts as so many; if negative, not at all."""
+    takes: int
+    """What a plane criterion takes beside τa."""
+    k: float
+    """The weight of σn against τ, by which it picks an instant."""
 
 
 def blocks_of(task: Task) -> Blocks:
     programme, criterion = task.programme, task.criterion
+    takes = criterion.takes if isinstance(criterion, PlaneCriterion) and task.rule.uses_criterion else NORMAL_MAX
     return Blocks(
         *joined([stage.weights for stage in programme]),
         np.array([CYCLE if not s.rainflow else HALF if s.residue == "half" else CLOSED for s in programme]),
         np.array([stage.gate or 0 for stage in programme], float),
         isinstance(criterion, PlaneCriterion) and criterion.counts_normal_stress,
         1.0 if "ultimate_strength" in criterion.needs else 0.0 if task.rule.extra == PEAK_STRESS else -1.0,
+        takes,
+        task.lives.at_knee[2] / task.lives.at_knee[0] if takes == WORST_INSTANT else 0.0,
     )
 
 

@@ -35,7 +35,7 @@ from fepost.accumulation.verdicts import (
     verdicts_for,
 )
 from fepost.arrays import Floats, Ints
-from fepost.criteria.criterion import PlaneCriterion
+from fepost.criteria.criterion import EVERY_MEASURE, PlaneCriterion
 from fepost.criteria.planes.exact import on_plane
 from fepost.criteria.planes.scratch import plane_scratch
 from fepost.criteria.planes.ties import TIE
@@ -84,10 +84,9 @@ def on_planes(task: Task, criterion: PlaneCriterion, frames: Floats) -> Fields:
         pick = _pick_by_shear(task, node, (own, twin), by, plan, pool)
     else:
         pick = Bound(_pick_highest, Bound(fill_pool, by, plan, pool, DAMAGE), pool)
-    # Under a rule that jumps, less shear may be worse.
-    if not task.rule.plane and (
-        not task.rule.jumps or by_shear or (blocks.by_normal_stress and task.rule.uses_criterion)
-    ):
+    # Under a rule that jumps or a user's criterion, less shear may be worse.
+    rises_with_shear = not task.rule.jumps and blocks.takes != EVERY_MEASURE
+    if not task.rule.plane and (rises_with_shear or by_shear or (blocks.by_normal_stress and task.rule.uses_criterion)):
         angles = np.empty((2, 91 if task.rule.jumps else 16))
         pick = Bound(pick_if_proportional, Bound(common_axis, node), by, by_shear, angles, pick)
     prepare = Bound(fill_histories, blocks, task.rule.extra == PEAK_STRESS, node.histories, like=(frames[0],))

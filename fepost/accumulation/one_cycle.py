@@ -1,12 +1,14 @@
 """One repeated cycle under Miner's rule, which needs no accumulation: Λ at its repeats, and the life at which Λ = 1."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from fepost.accumulation.verdicts import Fields, Task
 from fepost.arrays import Bools, Floats
 from fepost.criteria.criterion import Criterion, PlaneCriterion
+from fepost.criteria.planes.search import measures_on
 from fepost.jit.kernel import kernel_input
 from fepost.loading.history import Weights
 from fepost.material.curve import Value
@@ -20,11 +22,15 @@ _STOPS = np.arange(-4, 60, 0.5)
 def one_cycle(task: Task, frames: Floats) -> Fields:
     """Without an S-N curve, only Λ at the fatigue limits."""
     criterion, material, weights, cycles = task.criterion, task.material, task.programme[0].weights, task.repeats[0]
-    strength = criterion.strength(material, math.log(cycles))
+    criterion, strength = (
+        replace(criterion, times=task.programme[0].times),
+        criterion.strength(material, math.log(cycles)),
+    )
     measures, normal = criterion.measure(frames, weights, strength)
     fields = {"nesf": criterion.nesf(measures, strength)}
     if normal is not None:
-        shear, amplitude, mean = measures.T
+        is_searched = isinstance(criterion, PlaneCriterion) and not criterion.finds
+        shear, amplitude, mean = (measures if is_searched else measures_on(frames, weights, normal)).T
         fields |= {"plane_normal": normal, "shear_amplitude": shear, "normal_stress_max": mean + amplitude}
     if curve := criterion.curve(material):
         with np.errstate(divide="ignore", over="ignore"):

@@ -5,12 +5,15 @@ from typing import NamedTuple
 
 from fepost.accumulation.counted import Signals, count_block, fill_span_maxima, project, repeat_start
 from fepost.accumulation.histories import CYCLE, Blocks, Histories, path_of
+from fepost.criteria.criterion import EVERY_MEASURE, NORMAL_RANGE, PRESSURE, WORST_INSTANT
+from fepost.criteria.instant import stresses_on
+from fepost.criteria.invariants import hydrostatic_max
 from fepost.criteria.planes.exact import on_plane, shear_mean
 from fepost.criteria.planes.scratch import PlaneScratch
 from fepost.jit.kernel import inlined, internal, kernel
 from fepost.loading.rainflow import FIRST, SECOND, cycle_count
-from fepost.rules.spectrum import COUNT, EXTRA, PEAK_STRESS, SHEAR_MEAN, Spectrum
-from fepost.tensors.components import HYDROSTATIC, deviator, inner, resolver
+from fepost.rules.spectrum import COUNT, EXTRA, MEAN_SHEAR, PEAK_STRESS, SHEAR_MEAN, Spectrum
+from fepost.tensors.components import HYDROSTATIC, Deviator, deviator, inner, resolver
 from fepost.tensors.vectors import Vector
 
 
@@ -29,6 +32,16 @@ def _add_cycle(node: Node, block: int, normal: Vector, spectrum: Spectrum) -> No
     path, count = path_of(node.blocks, node.histories, block), node.histories.counts[block]
     found, row = on_plane(path.states, count, path.mean, normal, node.scratch), spectrum.cycles[spectrum.starts[block]]
     row[0], row[1], row[2], row[COUNT] = found.shear_amplitude, found.normal_amplitude, found.normal_mean, 1.0
+    if node.blocks.takes == EVERY_MEASURE:
+        row[MEAN_SHEAR] = shear_mean(path.mean, normal, found, node.scratch)
+    elif node.blocks.takes == PRESSURE:
+        row[1], row[2] = 0.0, hydrostatic_max(path, count)
+    elif node.blocks.takes == WORST_INSTANT:
+        row[0], row[1], row[2] = -math.inf, 0.0, 0.0
+        for t in range(count):
+            shear, stress = stresses_on(path, t, normal)
+            if shear + node.blocks.k * stress > row[0] + node.blocks.k * row[2]:
+                row[0], row[2] = shear, stress
     if node.extra == SHEAR_MEAN:
         row[EXTRA] = shear_mean(path.mean, normal, found, node.scratch)
     elif node.extra == PEAK_STRESS:
@@ -38,13 +51,22 @@ def _add_cycle(node: Node, block: int, normal: Vector, spectrum: Spectrum) -> No
     spectrum.starts[block + 1] = spectrum.starts[block] + 1
 
 
+@inlined
+def _normal_weights(node: Node, normal: Vector) -> Deviator:
+    return (0.0, 0.0, 0.0, 0.0, 0.0) if node.blocks.takes == PRESSURE else resolver(normal, normal)
+
+
 @internal
-def _add_counted(node: Node, block: int, normal: Vector, count: int, first: int, spectrum: Spectrum) -> None:
-    """From the cycles in the counter. Those of shear have σn,max as their mean, and no normal amplitude."""
+def _add_counted(
+    node: Node, block: int, normal: Vector, direction: Vector, count: int, first: int, spectrum: Spectrum
+) -> None:
+    """From the cycles in the counter. Unless more is asked for, those of shear have σn,max as their mean."""
     histories, signals, start = node.histories, node.signals, spectrum.starts[block]
     cycles, rows, scale = signals.counter.cycles, spectrum.cycles[start : start + count], histories.scales[block]
-    to_normal, samples = resolver(normal, normal), histories.counts[block]
+    to_normal, samples = _normal_weights(node, normal), histories.counts[block]
     mean = inner(to_normal, deviator(histories.means, block)) + histories.means[block, HYDROSTATIC]
+    mean_shear = inner(resolver(normal, direction), deviator(histories.means, block))
+    with_range = node.blocks.takes in (NORMAL_RANGE, EVERY_MEASURE)
     if node.extra == PEAK_STRESS:
         for t in range(samples):
             signals.beside[t] = histories.peaks[node.blocks.starts[block] + t]
@@ -54,13 +76,23 @@ def _add_counted(node: Node, block: int, normal: Vector, count: int, first: int,
         project(node.blocks, histories, block, to_normal, 1.0, signals.beside)
         repeat_start(signals.beside, samples, first)
         fill_span_maxima(signals, count, rows[:, 2])
+    if with_range:
+        for t in range(samples + first + 1):
+            signals.beside[t] = -signals.beside[t]
+        fill_span_maxima(signals, count, rows[:, 1])
     for k in range(count):
         one, other = 1.0 * signals.counted[cycles[k, FIRST]], 1.0 * signals.counted[cycles[k, SECOND]]
-        amplitude, rows[k, COUNT] = scale * abs(one - other) / 2, cycle_count(cycles, k)
+        amplitude, middle, rows[k, COUNT] = (
+            scale * abs(one - other) / 2,
+            scale * (one + other) / 2,
+            cycle_count(cycles, k),
+        )
         if node.blocks.by_normal_stress:
-            rows[k, 0], rows[k, 1], rows[k, 2] = 0.0, amplitude, mean + scale * (one + other) / 2
+            rows[k, 0], rows[k, 1], rows[k, 2] = 0.0, amplitude, mean + middle
         else:
-            rows[k, 0], rows[k, 1], rows[k, 2] = amplitude, 0.0, mean + scale * rows[k, 2]
+            high, low = scale * rows[k, 2], -scale * rows[k, 1] if with_range else scale * rows[k, 2]
+            rows[k, 0], rows[k, 1], rows[k, 2] = amplitude, (high - low) / 2, mean + (high + low) / 2
+            rows[k, MEAN_SHEAR] = abs(mean_shear + middle)
     spectrum.starts[block + 1] = start + count
 
 
@@ -68,18 +100,21 @@ def _add_counted(node: Node, block: int, normal: Vector, count: int, first: int,
 def _add_still(node: Node, block: int, normal: Vector, spectrum: Spectrum) -> None:
     row, means = spectrum.cycles[spectrum.starts[block]], node.histories.means
     row[0], row[1], row[COUNT], row[EXTRA] = 0.0, 0.0, node.blocks.still_count, -math.inf
-    row[2] = inner(resolver(normal, normal), deviator(means, block)) + means[block, HYDROSTATIC]
+    row[2] = inner(_normal_weights(node, normal), deviator(means, block)) + means[block, HYDROSTATIC]
+    row[MEAN_SHEAR] = 0.0
     for t in range(node.blocks.starts[block], node.blocks.starts[block + 1] if node.extra == PEAK_STRESS else 0):
         row[EXTRA] = max(row[EXTRA], node.histories.peaks[t])
     spectrum.starts[block + 1] = spectrum.starts[block] + 1
 
 
 @inlined
-def _add_block(node: Node, block: int, normal: Vector, counted: tuple[int, int], spectrum: Spectrum) -> None:
+def _add_block(
+    node: Node, block: int, normal: Vector, direction: Vector, counted: tuple[int, int], spectrum: Spectrum
+) -> None:
     if node.blocks.counting[block] == CYCLE:
         _add_cycle(node, block, normal, spectrum)
     elif counted[0]:
-        _add_counted(node, block, normal, counted[0], counted[1], spectrum)
+        _add_counted(node, block, normal, direction, counted[0], counted[1], spectrum)
     elif node.blocks.still_count >= 0:
         _add_still(node, block, normal, spectrum)
     else:
@@ -98,6 +133,6 @@ def fill_spectra(node: Node, own: Spectrum, twin: Spectrum, normal: Vector, dire
                 blocks, node.histories, block, weights, 1.0 * blocks.by_normal_stress, node.signals.counted
             )
             counted = count_block(blocks, node.histories, block, highest, node.signals)
-        _add_block(node, block, normal, counted, own)
+        _add_block(node, block, normal, direction, counted, own)
         if with_twin:
-            _add_block(node, block, direction, counted, twin)
+            _add_block(node, block, direction, normal, counted, twin)

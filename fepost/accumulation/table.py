@@ -1,11 +1,14 @@
 """Which way a task is carried out."""
 
+from fepost.accumulation.differentials import integrated
 from fepost.accumulation.on_planes import on_planes
 from fepost.accumulation.one_cycle import falls_with_life, one_cycle
 from fepost.accumulation.verdicts import Fields, Task
 from fepost.accumulation.without_planes import without_planes
 from fepost.arrays import Floats
 from fepost.criteria.criterion import PlaneCriterion
+from fepost.criteria.differentials import Differentials
+from fepost.criteria.own import OwnCriterion
 from fepost.jit.kernel import kernel_input
 from fepost.rules.miner import miner
 
@@ -15,7 +18,8 @@ _SEARCH = 2**10
 
 
 def _is_one_cycle(task: Task) -> bool:
-    return task.rule.judge is miner and len(task.programme) == 1 and not task.programme[0].rainflow
+    alone = len(task.programme) == 1 and not task.programme[0].rainflow
+    return alone and task.rule.judge is miner and not isinstance(task.criterion, OwnCriterion | Differentials)
 
 
 def accumulate(task: Task, frames: Floats) -> Fields:
@@ -30,6 +34,8 @@ def accumulate(task: Task, frames: Floats) -> Fields:
 
 
 def _in_general(task: Task, frames: Floats) -> Fields:
+    if isinstance(task.criterion, Differentials):
+        return integrated(task, task.criterion, frames)
     if isinstance(task.criterion, PlaneCriterion) and task.rule.uses_cycles:
         return on_planes(task, task.criterion, frames)
     return without_planes(task, frames)

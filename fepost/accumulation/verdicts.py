@@ -26,6 +26,10 @@ class Task:
     """Its gates and residues are filled in."""
     repeats: Floats
 
+    @property
+    def counts_cycles(self) -> bool:
+        return self.rule.uses_cycles and self.criterion.has_cycles
+
     @cached_property
     def lives(self) -> Lives:
         return lives_of(self.criterion, self.material)

@@ -1,6 +1,7 @@
 """Invariant criteria: each node has one spectrum."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from fepost.accumulation.verdicts import (
 from fepost.arrays import Floats, Ints
 from fepost.jit.kernel import kernel, kernel_input
 from fepost.loading.history import as_given
-from fepost.rules.spectrum import COUNT, EXTRA, PEAK_STRESS, Spectrum, spectrum_for
+from fepost.rules.spectrum import COLUMNS, COUNT, EXTRA, PEAK_STRESS, Spectrum, spectrum_for
 from fepost.tensors.components import as_matrices
 
 
@@ -43,9 +44,10 @@ def _judged(task: Task, frames: Floats, groups: list[Cycles], loads: Floats | No
     """With each cycle measured at the knee, or else at the life that it has at its node's load."""
     criterion, material, blocks = task.criterion, task.material, len(task.repeats)
     at_knee = criterion.strength(material, math.log(task.lives.corners[-1]))
-    rows, keys = [np.empty((0, 6))], [np.empty(0, np.int64)]
+    rows, keys = [np.empty((0, COLUMNS))], [np.empty(0, np.int64)]
     for nodes, block, counts, stress in groups:
-        own, weights = np.zeros((len(nodes), 6)), as_given(stress.shape[1])
+        criterion = replace(criterion, times=task.programme[block].times)
+        own, weights = np.zeros((len(nodes), COLUMNS)), as_given(stress.shape[1])
         own[:, :3], own[:, COUNT] = criterion.measure(kernel_input(stress), weights, at_knee).values, counts
         if loads is not None:
             load = loads[nodes, np.newaxis]

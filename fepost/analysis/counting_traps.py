@@ -7,6 +7,8 @@ import numpy as np
 from fepost.accumulation.verdicts import Task
 from fepost.arrays import Floats
 from fepost.criteria.criterion import PlaneCriterion
+from fepost.criteria.differentials import Differentials
+from fepost.criteria.own import OwnCriterion
 from fepost.jit.kernel import kernel_input
 from fepost.loading.history import as_given, history_of
 from fepost.loading.programme import Programme, life_unit
@@ -24,7 +26,9 @@ _TO_TENSOR_NORM = np.sqrt([1, 1, 1, 2, 2, 2])
 
 def counting_traps(task: Task, frames: Floats, nesf: float, place: str) -> list[str]:
     """At the node with these frames (frames, 6) and this NESF."""
-    if not task.rule.uses_cycles:
+    if isinstance(task.criterion, Differentials):
+        return _ignored_mean(task, frames, place)
+    if not task.counts_cycles:
         return []
     found = _change_over(task.programme, frames, place) + _not_proportional(task, frames, place)
     return found + _gated(task, frames, nesf, place)
@@ -33,7 +37,9 @@ def counting_traps(task: Task, frames: Floats, nesf: float, place: str) -> list[
 def beyond_the_curve(task: Task, frames: Floats, nesf: float, place: str) -> list[str]:
     """So few cycles that the load which breaks the node lies where the S-N curve does not hold."""
     criterion = task.criterion
-    if life_unit(task.programme) == "cycles" or not (task.rule.uses_criterion and criterion.curve(task.material)):
+    if life_unit(task.programme) == "cycles" or isinstance(criterion, OwnCriterion):
+        return []
+    if not (task.rule.uses_criterion and criterion.curve(task.material)):
         return []
     strength, histories = criterion.strength(task.material, math.log(LOW_CYCLE)), _histories(task.programme, frames)
     largest = np.array([history[list(_longest_chord(history * _TO_TENSOR_NORM)[1:])] for history in histories])
@@ -42,6 +48,14 @@ def beyond_the_curve(task: Task, frames: Floats, nesf: float, place: str) -> lis
         f"the safety factor at {place} takes its largest cycle to a life below {LOW_CYCLE:.0f}, where the S-N curve "
         "does not hold, so it may be far too high. Check the repeats, and go by the damage or the life."
     ] * bool(0 < nesf < min(1, levels.max() / _LARGER))
+
+
+def _ignored_mean(task: Task, frames: Floats, place: str) -> list[str]:
+    histories = [] if task.material.ultimate_strength else _histories(task.programme, frames)
+    return [
+        f"the history at {place} has a mean stress, and without ultimate_strength idd takes its peaks as fully reversed. "
+        "Add ultimate_strength to the material."
+    ] * any(np.abs(h.max(axis=0) + h.min(axis=0)).max() > 0.2 * np.ptp(h, axis=0).max() for h in histories)
 
 
 def _histories(programme: Programme, frames: Floats) -> list[Floats]:

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from fepost.analysis.counting_traps import counting_traps
 from fepost.analysis.method import Evaluation, Method, arrays_of
 from fepost.arrays import Floats, Ints
+from fepost.criteria.own import Formula
+from fepost.criteria.table import name_of
 from fepost.errors import InputError, located, warn
 from fepost.loading.block import Block, Term
 from fepost.loading.programme import Programme, load_series, on_used_frames, resolve
@@ -31,7 +33,7 @@ class Given(NamedTuple):
 def evaluate(
     stress: Loading,
     material: Material,
-    criterion: str = "findley",
+    criterion: str | Formula = "findley",
     *,
     rule: str = "miner",
     repeats: float | None = None,
@@ -46,7 +48,7 @@ def evaluate(
         fepost.evaluate([Block(high, repeats=500), Block(track, counting="rainflow")], steel, rule="pavlov")
     """
     given = as_programme(stress, material, repeats)
-    method, nodes = Method(criterion, rule, options, material, given.programme), len(given.stress[0])
+    method, nodes = Method(name_of(criterion), rule, options, material, given.programme), len(given.stress[0])
     evaluation = method(given.stress, np.arange(nodes))
     skipped = given.frames(np.flatnonzero(np.isnan(evaluation.nesf)))[:, on_used_frames(given.programme)[0]]
     messages = method.warnings + _gaps(skipped, nodes)

@@ -15,6 +15,7 @@ from fepost.analysis.job_loading import outline, read_loads, with_loading
 from fepost.analysis.method import Evaluation, Method
 from fepost.analysis.zones import covered_sites, material_zones, worst_at_nodes
 from fepost.arrays import Bools, Floats
+from fepost.criteria.differentials import Differentials
 from fepost.errors import InputError, located
 from fepost.files import as_path
 from fepost.jit.chunks import Progress
@@ -23,6 +24,7 @@ from fepost.loading.programme import Programme, last_frame_needed, life_unit
 from fepost.material.material import sn_curve
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.results import Results
+from fepost.mesh.tangent import in_tangent_planes
 from fepost.readers.request import Request
 from fepost.readers.table import read_files, result_files
 from fepost.rules.complex import default_terms
@@ -88,15 +90,19 @@ def carry_out(job: Job, stages: Stages, source: object, check_mesh: Callable[[Me
             field = averaging(results, stages(f"averaging over {averaging.radius:g}")) if averaging else results
             warnings += field.warnings
             for number, analysis in enumerate(a for a in job.analyses if a.averaging == averaging):
-                basis = Basis(field, methods[analysis.name], [zone & covered[analysis.name] for zone in zones])
+                basis = Basis(
+                    _as_judged(field, methods[analysis.name][0]),
+                    methods[analysis.name],
+                    [zone & covered[analysis.name] for zone in zones],
+                )
                 evaluation, worst = _evaluate(basis, analysis, stages)
                 place, nesf = results.site_name(worst), evaluation.nesf[field.sites.nodes[worst]]
                 task = next(m.task for m, zone in zip(basis.methods, basis.zones, strict=True) if zone[worst])
-                if not evaluations and task.rule.uses_cycles:
-                    warnings += several_cycles(programme, field.stress[worst], place)
-                warnings += counting_traps(task, field.stress[worst], nesf, place)
+                if task.counts_cycles and not any(b.methods[0].task.counts_cycles for b in bases.values()):
+                    warnings += several_cycles(programme, basis.field.stress[worst], place)
+                warnings += counting_traps(task, basis.field.stress[worst], nesf, place)
                 if not evaluations:
-                    warnings += beyond_the_curve(task, field.stress[worst], nesf, place)
+                    warnings += beyond_the_curve(task, basis.field.stress[worst], nesf, place)
                 if averaging and number == 0:
                     warnings += traps.radius_against_mesh(results.mesh, averaging.radius, results.sites.nodes[worst])
                 if life_unit(programme) == "cycles" and task.rule.uses_cycles:
@@ -118,6 +124,10 @@ def _methods(job: Job, programme: Programme, source: object) -> dict[str, list[M
                     Method(analysis.criterion, analysis.rule, analysis.options, material, programme)
                 ]
     return methods
+
+
+def _as_judged(field: Results, method: Method) -> Results:
+    return in_tangent_planes(field) if isinstance(method.task.criterion, Differentials) else field
 
 
 def _evaluate(basis: Basis, analysis: Analysis, stages: Stages) -> tuple[Evaluation, int]:
@@ -161,7 +171,7 @@ def _resolved(job: Job, files: Sequence[Path], programme: Programme, methods: Ma
 
 def _with_defaults(analysis: Analysis, methods: Sequence[Method], job: Job) -> Analysis:
     defaults: dict[str, object] = {}
-    if any(stage.rainflow for stage in methods[0].task.programme):
+    if methods[0].task.criterion.has_cycles and any(stage.rainflow for stage in methods[0].task.programme):
         defaults |= {"gate": methods[0].task.criterion.gate, "residue": "closed"}
     terms = {tuple(default_terms(material)) for material in job.materials()}
     if analysis.rule == "complex" and len(terms) == 1:

@@ -7,6 +7,8 @@ from typing import Any, TypeVar
 
 from fepost.analysis.method import checked_options
 from fepost.averaging.table import Averaging
+from fepost.criteria.own import Formula
+from fepost.criteria.table import name_of
 from fepost.errors import InputError, Keyed, check_keys, located, positive
 from fepost.files import PathLike, as_path
 from fepost.loading.block import Block
@@ -35,7 +37,7 @@ class Analysis:
 
     def __init__(
         self,
-        criterion: str = "findley",
+        criterion: str | Formula = "findley",
         *,
         name: str | None = None,
         rule: str = "miner",
@@ -44,6 +46,7 @@ class Analysis:
         surface_only: bool = False,
         **options: object,
     ) -> None:
+        criterion = name_of(criterion)
         options = checked_options(criterion, rule, options)
         if name is None:
             name = criterion.replace("-", "_") + ("" if averaging is None else "_nonlocal")

@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from fepost.accumulation.table import accumulate, largest_chunk
 from fepost.accumulation.verdicts import Fields, Task
 from fepost.arrays import Floats, Ints
-from fepost.criteria.table import check_material, default_options, find_criterion
+from fepost.criteria.differentials import Differentials
+from fepost.criteria.suitability import check_material, check_pairing
+from fepost.criteria.table import default_options, find_criterion
 from fepost.errors import InputError, unknown
 from fepost.jit.chunks import Progress, map_chunks
 from fepost.jit.kernel import kernel_input
@@ -50,6 +52,10 @@ class Evaluation:
     participation: Floats | None = None
     critical_participation: Floats | None = None
     """P and C of the critical-energy rule."""
+    radial_ratio: Floats | None = None
+    circumferential_ratio: Floats | None = None
+    rotation_ratio: Floats | None = None
+    """The trajectory ratios of idd."""
 
 
 def arrays_of(evaluation: Evaluation) -> Fields:
@@ -84,16 +90,24 @@ class Method:
         judge, entry = find_criterion(criterion, options), find_rule(rule)
         if set(options) & set(_COUNTING_OPTIONS) and not any(stage.rainflow for stage in programme):
             raise InputError('residue and gate belong to rainflow counting. Add counting = "rainflow" to a block.')
-        programme = [_with_counting(stage, options, judge.gate) for stage in programme]
+        if rule != "critical-energy":
+            check_pairing(criterion, judge, rule, material, programme)
+        if isinstance(judge, Differentials) and sn_curve(material) is None:
+            raise InputError(f"{criterion} needs an S-N curve. Add knee_cycles and slope to the material.")
+        programme = [_with_counting(stage, options, judge.gate * judge.has_cycles) for stage in programme]
         repeats = np.array([s.repeats or (1 if s.rainflow else material.knee_cycles or 1) for s in programme], float)
+        if not judge.has_life:
+            programme = [replace(stage, rainflow=False) for stage in programme]
         built = entry.build(Setting(rule, options, judge, material, programme, repeats))
-        in_cycles = life_unit(programme) == "cycles" and built.uses_cycles
+        in_cycles = life_unit(programme) == "cycles" and built.uses_cycles and judge.has_life
         self.warnings = check_material(criterion, judge, material) if built.uses_criterion else []
         self.warnings += doubts(material, programme[0].repeats if in_cycles else None)
-        self.warnings += [warning for stage in programme for warning in stage.warnings if built.uses_cycles]
+        self.warnings += [
+            warning for stage in programme for warning in stage.warnings if built.uses_cycles and judge.has_life
+        ]
         self.warnings += built.warnings
         stated = any(stage.repeats not in (None, material.knee_cycles) for stage in programme)
-        if stated and built.uses_criterion and sn_curve(material) is None:
+        if stated and built.uses_criterion and judge.has_life and sn_curve(material) is None:
             raise InputError(
                 "repeats needs an S-N curve. Add knee_cycles and slope to the material, "
                 "or leave repeats out to check against the fatigue limit."

@@ -37,7 +37,9 @@ def stress_level(results: Results, rows: Ints, programme: Programme, material: M
     stated = f"the peak von Mises stress, {peak:.4g} at {results.site_name(site)},"
     if peak > _ABSURD:
         raise InputError(f"{stated} is beyond any material. Check the solver's run, the loads and stress_scale.")
-    key = next(key for key in _STRENGTHS if getattr(material, key))
+    key = next((key for key in _STRENGTHS if getattr(material, key)), None)
+    if key is None:
+        return []
     strength = getattr(material, key)
     if peak >= strength * 100 or (0 < peak <= strength / 100 and not in_part):
         return [

@@ -41,8 +41,7 @@ def define(parser: ArgumentParser) -> None:
         "--criterion",
         action="append",
         metavar="NAME",
-        help="findley (default), matake, mcdiarmid, mcdiarmid-max, max-principal, sines, crossland, dang-van or "
-        "papadopoulos; may be repeated",
+        help="findley (default), or another from `fepost criteria`; may be repeated",
     )
     add("--radius", type=float, help="also evaluate the stress averaged over a ball of this radius")
     add("--frames", metavar="LIST", help="the frames of the cycle, from 1, such as 3 or 1-12 or 1,4 (default: all)")

@@ -2,8 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,7 @@ class Validity(NamedTuple):
     denominator: str = "fatigue_limit"
     undefined_from: float = np.inf
     """From this ratio on, the criterion's constants do not exist."""
+    undefined_up_to: float = 0.0
 
 
 class Measured(NamedTuple):
@@ -31,6 +32,15 @@ class Measured(NamedTuple):
     """(nodes, 3): what the formula needs of each node's cycle."""
     normal: Floats | None = None
     """(nodes, 3): the plane on which they were taken."""
+
+
+class Constants(NamedTuple):
+    """What an invariant criterion's measures may depend on, beside the history."""
+
+    strength: Strength
+    weights: Floats
+    """(nodes, 3)"""
+    times: Floats | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +53,17 @@ class Criterion(ABC):
     form: int = SUM
     gate: float = 0.05
     """The default under rainflow counting. A vanishing cycle would carry a whole term of normal stress."""
+    in_k_and_f: Callable[[float], tuple[Value, ...]] | None = None
+    """The weights for a given k and f = 1, if it has the form (shear + k·normal)/f."""
+    follows_torsion_curve: bool = True
+    """If not, it keeps the ratio of the two limits at all lives."""
+    has_life: bool = True
+    has_cycles: bool = True
+    """If not, it takes each history whole, however that is counted, and goes with no rule but Miner's."""
+    not_counted_because: str | None = None
+    """Why it refuses rainflow."""
+    times: Floats | None = None
+    """Of the samples that it is about to measure."""
 
     @abstractmethod
     def measure(self, frames: Floats, weights: Weights, strength: Strength) -> Measured:
@@ -63,18 +84,22 @@ class Criterion(ABC):
         return nesf
 
     def curve(self, material: Material) -> SNCurve | None:
-        return sn_curve(material) if "fatigue_limit" in self.needs else torsion_curve(material)
+        by_torsion = "torsion_limit" in self.needs and "fatigue_limit" not in self.needs
+        return None if not self.has_life else torsion_curve(material) if by_torsion else sn_curve(material)
 
     def scales_with_life(self, material: Material) -> bool:
         """Whether Λ is inversely proportional to `curve`, as it is unless σᵤ or a second curve takes part."""
         return "ultimate_strength" not in self.needs and not self.has_two_curves(material)
 
     def has_two_curves(self, material: Material) -> bool:
-        return "torsion_limit" in self.needs and torsion_curve(material) != self.curve(material)
+        uses_torsion = "torsion_limit" in self.needs and self.follows_torsion_curve
+        return uses_torsion and torsion_curve(material) != self.curve(material)
 
     def strength(self, material: Material, log_cycles: Value) -> Strength:
         """Where two curves take τ₋₁/σ₋₁ out of the criterion's range, τ₋₁ is held at the edge."""
         strength = strength_at(material, log_cycles)
+        if not self.follows_torsion_curve:
+            return strength._replace(torsion=strength.level * (material.torsion_limit or np.nan))
         if not (self.validity and self.has_two_curves(material)):
             return strength
         low, high = self.torsion_range(material)
@@ -104,6 +129,11 @@ class PlaneWeights(NamedTuple):
     normal_mean: Value = 0.0
 
 
+NORMAL_MAX, NORMAL_RANGE, PRESSURE, WORST_INSTANT, EVERY_MEASURE = range(5)
+"""What a plane criterion takes beside τa. A counted cycle gives only σn,max unless more is asked for. With PRESSURE,
+σH stands in for σn. With WORST_INSTANT, both are the stresses of one instant. EVERY_MEASURE includes τm."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class PlaneCriterion(Criterion):
     """Λ on the worst plane, or on the plane of greatest shear amplitude."""
@@ -112,6 +142,9 @@ class PlaneCriterion(Criterion):
     by_greatest_shear: bool = False
     counts_normal_stress: bool = False
     """What rainflow counting follows, in place of the resolved shear."""
+    takes: int = NORMAL_MAX
+    finds: Callable[[Floats, Weights, Floats], Measured] | None = None
+    """The worst plane of one cycle for these weights, in place of the search."""
 
     @property
     def measures_move_with_life(self) -> bool:
@@ -119,6 +152,8 @@ class PlaneCriterion(Criterion):
 
     def measure(self, frames: Floats, weights: Weights, strength: Strength) -> Measured:
         objectives = self.weights_at(strength, len(frames))
+        if self.finds:
+            return self.finds(frames, weights, objectives)
         found = critical_planes(frames, weights, self.form, objectives, self.by_greatest_shear)
         return Measured(found.measures, found.normal)
 
@@ -132,7 +167,7 @@ class PlaneCriterion(Criterion):
 class InvariantCriterion(Criterion):
     """Λ from up to three measures that belong to no one plane. The weights are listed as the measures are."""
 
-    measures: Callable[[Floats, Weights, Strength], tuple[Value, ...]]
+    measures: Callable[[Floats, Weights, Constants], tuple[Value, ...]]
     weights: Callable[[Strength], tuple[Value, ...]]
     at_worst_instant: bool = False
 
@@ -141,7 +176,8 @@ class InvariantCriterion(Criterion):
         return self.at_worst_instant
 
     def measure(self, frames: Floats, weights: Weights, strength: Strength) -> Measured:
-        return Measured(_columns(len(frames), *self.measures(frames, weights, strength)))
+        constants = Constants(strength, self.weights_at(strength, len(frames)), self.times)
+        return Measured(_columns(len(frames), *self.measures(frames, weights, constants)))
 
     def weights_at(self, strength: Strength, rows: int) -> Floats:
         return _columns(rows, *self.weights(strength))
@@ -153,3 +189,14 @@ class Variants:
 
     option: str
     choices: Mapping[str, Criterion] = field(default_factory=dict)
+
+
+def with_constants(criterion: PlaneCriterion | InvariantCriterion, k: float, f: float) -> Criterion:
+    """Λ = (shear + k·normal)/f, where f holds at the knee and follows the curve in tension."""
+    assert criterion.in_k_and_f
+    unit = criterion.in_k_and_f(k)
+
+    def weights(strength: Strength) -> Any:
+        return tuple(weight / (f * strength.level) for weight in unit)
+
+    return replace(criterion, weights=weights, needs=(), validity=None)

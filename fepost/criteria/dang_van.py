@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.arrays import Floats
-from fepost.criteria.criterion import InvariantCriterion, Validity
+from fepost.criteria.criterion import Constants, InvariantCriterion, Validity
 from fepost.jit.kernel import kernel
 from fepost.loading.history import Path, Weights, fill_path, path_scratch
 from fepost.material.curve import Value
@@ -24,20 +24,18 @@ class Instant(NamedTuple):
 
 
 def dang_van(strength: Strength) -> Instant:
-    """Λ = max over time of (Tresca shear of (σ − centre of the 5-D ball) + α·σH)/τ₋₁.
+    """Λ = max over time of (Tresca shear of (σ − centre of the 5-D ball) + (3τ₋₁/σ₋₁ − 1.5)·σH)/τ₋₁.
 
     Ballard et al. (1995); Mikhailov and Namestnikova, eq. 127, with the centring that it omits.
     """
-    return Instant(shear=1 / strength.torsion, hydrostatic=_alpha(strength) / strength.torsion)
+    return Instant(shear=1 / strength.torsion, hydrostatic=3 / strength.tension - 1.5 / strength.torsion)
 
 
-def _alpha(strength: Strength) -> Value:
-    return 3 * strength.torsion / strength.tension - 1.5
-
-
-def _worst_instant(frames: Floats, weights: Weights, strength: Strength) -> Instant:
+def _worst_instant(frames: Floats, weights: Weights, constants: Constants) -> Instant:
     found = np.full((2, len(frames)), np.nan)
-    _fill(frames, weights, np.full(len(frames), _alpha(strength)), found, path_scratch(weights), ball_scratch())
+    _fill(
+        frames, weights, constants.weights[:, 1] / constants.weights[:, 0], found, path_scratch(weights), ball_scratch()
+    )
     return Instant(*found)
 
 
@@ -58,6 +56,7 @@ def _fill(frames: Floats, weights: Weights, alpha: Floats, found: Floats, path: 
 DANG_VAN = InvariantCriterion(
     measures=_worst_instant,
     weights=dang_van,
+    in_k_and_f=lambda k: Instant(1.0, k),
     at_worst_instant=True,
     needs=("fatigue_limit", "torsion_limit"),
     validity=Validity("torsion_limit", 0.5, 1),

@@ -17,7 +17,12 @@ def findley(strength: Strength) -> PlaneWeights:
     return PlaneWeights(shear_amplitude=1 / f, normal_max=k / f)
 
 
+def shear_and_normal(k: float) -> PlaneWeights:
+    return PlaneWeights(shear_amplitude=1.0, normal_max=k)
+
+
 FINDLEY = PlaneCriterion(
+    in_k_and_f=shear_and_normal,
     weights=findley,
     needs=("fatigue_limit", "torsion_limit"),
     validity=Validity("torsion_limit", 0.5, 1, undefined_from=1),

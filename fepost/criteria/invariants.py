@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.arrays import Floats
+from fepost.criteria.criterion import Constants
 from fepost.jit.kernel import inlined, kernel
 from fepost.loading.history import Path, Weights, fill_path, path_scratch
 from fepost.material.curve import Value
-from fepost.material.material import Strength
 from fepost.tensors.ball import BallScratch, ball_scratch, smallest_ball
 from fepost.tensors.components import HYDROSTATIC, ROOT3
 
@@ -22,7 +22,7 @@ class Invariants(NamedTuple):
     hydrostatic_max: Value = 0.0
 
 
-def invariants(frames: Floats, weights: Weights, strength: Strength) -> Invariants:
+def invariants(frames: Floats, weights: Weights, _: Constants) -> Invariants:
     found = np.full((3, len(frames)), np.nan)
     _fill(frames, weights, found, path_scratch(weights), ball_scratch())
     return Invariants(*found)

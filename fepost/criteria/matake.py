@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from fepost.criteria.criterion import PlaneCriterion, PlaneWeights, Validity
+from fepost.criteria.findley import shear_and_normal
 from fepost.material.material import Strength
 
 
@@ -19,6 +20,7 @@ def mcdiarmid(strength: Strength) -> PlaneWeights:
 MATAKE = PlaneCriterion(
     weights=matake,
     by_greatest_shear=True,
+    in_k_and_f=shear_and_normal,
     needs=("fatigue_limit", "torsion_limit"),
     validity=Validity("torsion_limit", 0.5, 1),
 )

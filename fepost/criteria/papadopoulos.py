@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.arrays import Floats, Singles
-from fepost.criteria.criterion import InvariantCriterion, Validity
+from fepost.criteria.criterion import Constants, InvariantCriterion, Validity
 from fepost.criteria.invariants import hydrostatic_max
 from fepost.jit.kernel import kernel
 from fepost.jit.lanes import WIDTH, lane_sum, load, maximum, minimum, spread
@@ -57,7 +57,7 @@ def _quadrature() -> Singles:
     return rule.reshape(5, -1, WIDTH).transpose(1, 0, 2).astype(np.float32).ravel()
 
 
-def _slip_systems(frames: Floats, weights: Weights, strength: Strength) -> SlipSystems:
+def _slip_systems(frames: Floats, weights: Weights, _: Constants) -> SlipSystems:
     found, path = np.full((2, len(frames)), np.nan), path_scratch(weights)
     _fill(frames, weights, _quadrature(), found, path, np.empty(path.states.shape, np.float32))
     return SlipSystems(*found)
@@ -103,6 +103,7 @@ def _fill(frames: Floats, weights: Weights, rule: Singles, found: Floats, path: 
 PAPADOPOULOS = InvariantCriterion(
     measures=_slip_systems,
     weights=papadopoulos,
+    in_k_and_f=lambda k: SlipSystems(1.0, k),
     needs=("fatigue_limit", "torsion_limit"),
     validity=Validity("torsion_limit", 0.6, 0.8),
 )

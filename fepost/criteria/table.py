@@ -1,82 +1,123 @@
-"""The criteria by name, and whether a material suits one."""
+"""The criteria by name, with their options."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
+from importlib.metadata import entry_points
+from typing import Any, NamedTuple, TypeVar
 
-import numpy as np
-
-from fepost.criteria.criterion import Criterion, Variants
-from fepost.criteria.crossland import CROSSLAND, SINES
+from fepost.criteria.criterion import Criterion, InvariantCriterion, PlaneCriterion, Variants, with_constants
+from fepost.criteria.crossland import CROSSLAND, KAKUNO_KAWADA, SINES
 from fepost.criteria.dang_van import DANG_VAN
+from fepost.criteria.dang_van_amplitude import DANG_VAN_AMPLITUDE
+from fepost.criteria.differentials import IDD_OPTIONS, differentials
+from fepost.criteria.energy import ENERGY
 from fepost.criteria.findley import FINDLEY
+from fepost.criteria.haigh import LEBEDEV, MISES_HAIGH, PISARENKO_LEBEDEV
+from fepost.criteria.instant import MACHA, STATIC, gough_pollard
 from fepost.criteria.matake import MATAKE, MCDIARMID, MCDIARMID_MAX
 from fepost.criteria.max_principal import MAX_PRINCIPAL
+from fepost.criteria.own import Formula, own_criterion
 from fepost.criteria.papadopoulos import PAPADOPOULOS
-from fepost.errors import InputError, one_of
-from fepost.material.material import Material, strength_at
+from fepost.criteria.papuga import PAPUGA
+from fepost.errors import InputError, number, one_of, positive
 
-CRITERIA: dict[str, Criterion | Variants] = {
-    "findley": FINDLEY,
-    "matake": MATAKE,
-    "mcdiarmid": MCDIARMID,
-    "mcdiarmid-max": MCDIARMID_MAX,
-    "max-principal": MAX_PRINCIPAL,
-    "sines": SINES,
-    "crossland": CROSSLAND,
-    "dang-van": DANG_VAN,
-    "papadopoulos": PAPADOPOULOS,
+Function = TypeVar("Function", bound=Callable[..., float])
+
+
+class Entry(NamedTuple):
+    criterion: Criterion | Variants | Callable[[Mapping[str, Any]], Criterion]
+    purpose: str
+    options: Mapping[str, Any] = {}
+    """Of a function that builds it: each with its default, or None."""
+
+
+CRITERIA = {
+    "findley": Entry(FINDLEY, "the default: ductile metals under any load, mostly on the safe side"),
+    "papuga": Entry(PAPUGA, "the closest to tests of the fatigue limit, with means and out of phase"),
+    "matake": Entry(MATAKE, "normal stress on the plane of greatest shear"),
+    "mcdiarmid": Entry(MCDIARMID, "the same, from the torsion limit and the ultimate strength"),
+    "mcdiarmid-max": Entry(MCDIARMID_MAX, "McDiarmid's sum on its worst plane, so without jumps"),
+    "max-principal": Entry(MAX_PRINCIPAL, "brittle materials, and design codes that go by stress range"),
+    "macha": Entry(MACHA, "the worst instant of shear and normal stress, for loads without a mean"),
+    "gough-pollard": Entry(gough_pollard, "reversed bending with torsion on a stated cross-section", {"plane": None}),
+    "dang-van": Entry(DANG_VAN, "the fatigue limit of hard metals, instant by instant"),
+    "dang-van-amplitude": Entry(DANG_VAN_AMPLITUDE, "greatest shear amplitude and hydrostatic stress, taken apart"),
+    "sines": Entry(SINES, "in-phase loads with a mean stress"),
+    "crossland": Entry(CROSSLAND, "a quick check of in-phase loads; unsafe out of phase"),
+    "kakuno-kawada": Entry(KAKUNO_KAWADA, "in-phase loads, fitted to all three fatigue limits"),
+    "papadopoulos": Entry(PAPADOPOULOS, "hard metals out of phase, from all slip systems"),
+    "energy": Entry(ENERGY, "periodic loads with any mean, from strain energy"),
+    "mises-haigh": Entry(MISES_HAIGH, "the textbook's Goodman line in von Mises stress"),
+    "pisarenko-lebedev": Entry(PISARENKO_LEBEDEV, "materials between ductile and brittle"),
+    "lebedev": Entry(LEBEDEV, "von Mises stress with a curved Haigh line"),
+    "idd": Entry(differentials, "life under plane stress, without counting cycles", IDD_OPTIONS),
+    "static": Entry(STATIC, "the peak stress against the ultimate strength; no fatigue"),
 }
+_OWN: dict[str, Entry] = {}
+_GROUP = "fepost.criteria"
 
 
-def default_options(name: str) -> dict[str, str]:
-    """The options that a criterion takes, each with its default."""
-    entry = CRITERIA[one_of("criterion", name, CRITERIA)]
-    return {entry.option: next(iter(entry.choices))} if isinstance(entry, Variants) else {}
+def plane_criterion(function: Function) -> Function:
+    """Make `function(plane, material)` a criterion, under its name with - for _. The point fails where it reaches 1.
+
+    @fepost.plane_criterion
+    def my_findley(plane, material):
+        return (plane.shear_amplitude + 0.3 * plane.normal_max) / material.torsion_limit
+    """
+    name_of(function)
+    return function
 
 
-def find_criterion(name: str, options: Mapping[str, object]) -> Criterion:
-    defaults, entry = default_options(name), CRITERIA[name]
-    if isinstance(entry, Criterion):
-        return entry
-    return entry.choices[one_of(entry.option, {**defaults, **options}[entry.option], entry.choices)]
+def name_of(criterion: str | Formula, name: str | None = None) -> str:
+    """A function is entered in the table."""
+    if not callable(criterion):
+        return criterion
+    if not hasattr(getattr(criterion, "py_func", criterion), "__code__"):
+        raise InputError(f"a criterion is a name or a plain function, not {type(criterion).__name__}.")
+    name = name or re.sub(r"[\W_]+", "-", criterion.__name__).strip("-")
+    if name in CRITERIA:
+        raise InputError(f'"{name}" is a criterion of fepost. Give yours another name.')
+    planes = {"worst": own_criterion(criterion, False), "greatest-shear": own_criterion(criterion, True)}
+    _OWN[name] = Entry(Variants("critical_plane", planes), (criterion.__doc__ or "your own").strip().splitlines()[0])
+    return name
 
 
-def check_material(name: str, criterion: Criterion, material: Material) -> list[str]:
-    """Refuse a material that the criterion cannot use. Returns warnings for one outside its range."""
-    missing = [key for key in criterion.needs if getattr(material, key) is None]
-    if missing:
-        raise InputError(f"{name} needs {' and '.join(missing)}. Add it to the material, or choose another criterion.")
-    if criterion.validity is None:
-        return []
-    numerator, low, high, denominator, undefined_from = criterion.validity
-    ratio = getattr(material, numerator) / getattr(material, denominator)
-    stated = f"{numerator} / {denominator} is {ratio:.3g}"
-    if ratio >= undefined_from:
-        raise InputError(
-            f"{stated}, but the constants of {name} exist only below {undefined_from:g}. "
-            "Check both values; for a brittle material choose max-principal."
-        )
-    outside = f"{stated}, and {name} is meant for {low:.3g} to {high:.3g}. Check both values, or compare criteria."
-    return [outside] * (not low - 1e-9 <= ratio <= high + 1e-9) + _clamping(name, criterion, material)
+def criterion_names() -> list[str]:
+    return list(dict.fromkeys([*CRITERIA, *_OWN, *(point.name for point in entry_points(group=_GROUP))]))
 
 
-def _clamping(name: str, criterion: Criterion, material: Material) -> list[str]:
-    if not criterion.has_two_curves(material):
-        return []
-    lives = np.logspace(0, 15, 1501)
-    held = ~np.isclose(
-        criterion.strength(material, np.log(lives)).torsion, strength_at(material, np.log(lives)).torsion
-    )
-    edges = np.flatnonzero(np.diff(held, prepend=False, append=False)).reshape(-1, 2)
-    spans = [
-        f"below {lives[end - 1]:.2g}"
-        if start == 0
-        else f"above {lives[start]:.2g}"
-        if end == len(lives)
-        else f"from {lives[start]:.2g} to {lives[end - 1]:.2g}"
-        for start, end in edges
-    ]
-    low, high = criterion.torsion_range(material)
-    return [
-        f"at lives {' and '.join(spans)} cycles, the two S-N curves take torsion / tension out of {name}'s range of "
-        f"{low:.3g} to {high:.3g}. The ratio is clamped there, so torsion does not follow its own curve."
-    ] * bool(spans)
+def entry_of(name: str) -> Entry:
+    if not isinstance(name, str) or name not in CRITERIA.keys() | _OWN.keys():
+        point = entry_points(group=_GROUP)[one_of("criterion", name, criterion_names())]
+        try:
+            function = point.load()
+        except Exception as error:  # another package's code may fail in any way
+            raise InputError(
+                f"the criterion {name} does not load from {point.value}: {error}. Install it again."
+            ) from None
+        if not callable(function):
+            raise InputError(f"the criterion {name}: {point.value} is not a function. Correct its entry point.")
+        name_of(function, name)
+    return CRITERIA.get(name) or _OWN[name]
+
+
+def default_options(name: str) -> dict[str, Any]:
+    """The options that a criterion takes, each with its default, or None."""
+    criterion, _, options = entry_of(name)
+    if isinstance(criterion, Variants):
+        options, criterion = {criterion.option: next(iter(criterion.choices))}, next(iter(criterion.choices.values()))
+    return {**options, **dict.fromkeys("kf" if isinstance(criterion, Criterion) and criterion.in_k_and_f else "")}
+
+
+def find_criterion(name: str, options: Mapping[str, Any]) -> Criterion:
+    given = {key: value for key, value in {**default_options(name), **options}.items() if value is not None}
+    found = entry_of(name).criterion
+    if isinstance(found, Variants):
+        found = found.choices[one_of(found.option, given[found.option], found.choices)]
+    criterion = found if isinstance(found, Criterion) else found(given)
+    if not {"k", "f"} & set(given):
+        return criterion
+    if not {"k", "f"} <= set(given):
+        raise InputError(f"{name} takes its constants together, as in (shear + k·normal)/f. Give both k and f.")
+    assert isinstance(criterion, PlaneCriterion | InvariantCriterion)
+    return with_constants(criterion, number("k", given["k"]), positive("f", given["f"]))

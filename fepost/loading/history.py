@@ -42,7 +42,7 @@ def path_scratch(weights: Weights) -> Path:
 
 def history_of(frames: Floats, weights: Weights) -> Floats:
     """The stress history (..., samples, 6) from frames (..., frames, 6). Only for a chunk of nodes."""
-    history = np.zeros((*frames.shape[:-2], len(weights.frames), 6))
+    history = np.zeros((*frames.shape[:-2], len(weights.frames), frames.shape[-1]))
     for own, factors in zip(weights.frames.T, weights.factors.T, strict=True):
         history += factors[:, np.newaxis] * frames[..., own, :]
     return history

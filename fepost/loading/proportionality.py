@@ -8,7 +8,7 @@ from fepost.arrays import Floats, Ints
 from fepost.jit.kernel import inlined, kernel
 from fepost.loading.history import Weights, deviator_at, joined
 from fepost.loading.programme import Programme
-from fepost.tensors.components import Deviator, difference
+from fepost.tensors.components import Deviator, difference, plus
 
 Matrix = tuple[Deviator, Deviator, Deviator, Deviator, Deviator]
 
@@ -35,24 +35,13 @@ def nonproportionality(frames: Floats, blocks: list[Weights]) -> Floats:
 
 
 @inlined
-def _plus(total: Deviator, factor: float, s: Deviator) -> Deviator:
-    return (
-        total[0] + factor * s[0],
-        total[1] + factor * s[1],
-        total[2] + factor * s[2],
-        total[3] + factor * s[3],
-        total[4] + factor * s[4],
-    )
-
-
-@inlined
 def _plus_outer(rows: Matrix, factor: float, s: Deviator) -> Matrix:
     return (
-        _plus(rows[0], factor * s[0], s),
-        _plus(rows[1], factor * s[1], s),
-        _plus(rows[2], factor * s[2], s),
-        _plus(rows[3], factor * s[3], s),
-        _plus(rows[4], factor * s[4], s),
+        plus(rows[0], factor * s[0], s),
+        plus(rows[1], factor * s[1], s),
+        plus(rows[2], factor * s[2], s),
+        plus(rows[3], factor * s[3], s),
+        plus(rows[4], factor * s[4], s),
     )
 
 
@@ -67,7 +56,7 @@ def _fill(frames: Floats, weights: Weights, starts: Ints, found: Floats) -> None
             first, mean = deviator_at(frames[node], weights, starts[block]), zero
             for t in range(starts[block] + 1, starts[block + 1]):
                 s = difference(deviator_at(frames[node], weights, t), first)
-                mean, rows = _plus(mean, share, s), _plus_outer(rows, share, s)
+                mean, rows = plus(mean, share, s), _plus_outer(rows, share, s)
             rows = _plus_outer(rows, -1.0, mean)
         # The matrix is symmetric. Reading only its upper half lets the compiler drop the lower.
         a, b, c, d, e = rows

@@ -40,6 +40,11 @@ class SNCurve:
     def level(self, cycles: float) -> float:
         return math.exp(self.log_level(math.log(cycles)))
 
+    def bent_like(self, slope: float) -> float:
+        """Another curve's slope past its knee: as far on the way from k to 2k − 1 as this curve's is."""
+        before, after = self.slopes[-2:]
+        return max(1.0, slope + (after - before) * ((slope - 1) / (before - 1) if min(before, slope) > 1 else 1))
+
     def life(self, level: Floats) -> Floats:
         """The inverse of `level`. It is infinite at level 0, and below a true fatigue limit."""
         corners = np.exp(self.log_level(np.log(self.cycles)))

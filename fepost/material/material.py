@@ -31,6 +31,9 @@ class Strength(NamedTuple):
     torsion: Value
     pulsating: Value
     ultimate: Value
+    level: Value = 1.0
+    """The strength in tension over the stated fatigue limit."""
+    poisson: float = math.nan
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -183,18 +186,12 @@ def torsion_curve(material: Material) -> SNCurve | None:
     if material.torsion_sn_points:
         curve = through_points(material.torsion_sn_points, after_knee)[0]
         flat = after_knee or math.isinf(curve.slopes[-1])
-        return curve if flat else with_knee(curve.cycles, curve.slopes[:-1], _bent_like(tension, curve.slopes[-2]))
+        return curve if flat else with_knee(curve.cycles, curve.slopes[:-1], tension.bent_like(curve.slopes[-2]))
     knee = material.torsion_knee_cycles or tension.knee_cycles
     if material.torsion_slope:
-        return with_knee([knee], [material.torsion_slope], after_knee or _bent_like(tension, material.torsion_slope))
+        return with_knee([knee], [material.torsion_slope], after_knee or tension.bent_like(material.torsion_slope))
     cycles = [n * (knee / tension.knee_cycles) for n in tension.cycles]
     return with_knee(cycles, tension.slopes[:-1], after_knee or tension.slopes[-1])
-
-
-def _bent_like(curve: SNCurve, slope: float) -> float:
-    """The slope past the knee, as far on the way from k to 2k − 1 as the curve's own is."""
-    before, after = curve.slopes[-2:]
-    return max(1.0, slope + (after - before) * ((slope - 1) / (before - 1) if before > 1 else 1))
 
 
 def strength_at(material: Material, log_cycles: Value) -> Strength:
@@ -211,4 +208,6 @@ def strength_at(material: Material, log_cycles: Value) -> Strength:
         torsion=in_torsion * (material.torsion_limit or math.nan),
         pulsating=in_tension * (material.pulsating_limit or math.nan),
         ultimate=material.ultimate_strength or math.nan,
+        level=in_tension,
+        poisson=math.nan if material.poisson_ratio is None else material.poisson_ratio,
     )

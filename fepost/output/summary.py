@@ -96,7 +96,8 @@ def summary_text(findings: Findings) -> str:
         table = text_table([_row(node, outcome["life_unit"]) for node in outcome["worst"]])
         lines += ["", f"{analysis.name} ({', '.join(method)})", table, above, *_share_lines(outcome["worst"][0])]
     missing = [key for key in ("knee_cycles", "slope") if getattr(findings.job.material, key) is None]
-    if not all(outcome["life_unit"] for outcome in data["analyses"]):
+    with_life = [findings.bases[analysis.name].methods[0].task.criterion.has_life for analysis in findings.job.analyses]
+    if any(could and not outcome["life_unit"] for could, outcome in zip(with_life, data["analyses"], strict=True)):
         lines += ["", f"For damage and life, add {' and '.join(missing)} to the material."]
     return "\n".join(lines)
 
@@ -110,7 +111,8 @@ def _material_lines(material: Material) -> list[str]:
 
 def _shown(value: object) -> str:
     if isinstance(value, list | tuple | np.ndarray):
-        return f"a table of {len(value)} rows" if np.ndim(value) > 1 else " ".join(map(str, value))
+        is_table = len(value) and (np.ndim(value) > 1 or isinstance(value[0], dict))
+        return f"a table of {len(value)} rows" if is_table else " ".join(map(str, value))
     return str(value)
 
 

@@ -8,11 +8,11 @@ import math
 from fepost.arrays import Floats
 from fepost.errors import InputError, one_of, positive
 from fepost.jit.kernel import inlined, internal, kernel
+from fepost.jit.root import advanced, search_from
 from fepost.material.material import Material
 from fepost.rules.instants import BLOCK, CREEP, CREEP_PER_PASS, FROM_PASS, INSTANT, TO_PASS, Creep, Instants
 from fepost.rules.lives import Lives
 from fepost.rules.miner import miner_nesf, miner_sum
-from fepost.rules.root import advanced, search_from
 from fepost.rules.setting import Setting
 from fepost.rules.spectrum import Constants, Rule, Spectrum
 

@@ -15,14 +15,15 @@ from fepost.arrays import Floats
 from fepost.criteria.criterion import PlaneCriterion
 from fepost.errors import InputError, number, one_of, positive
 from fepost.jit.kernel import inlined, internal, kernel
+from fepost.jit.root import TOLERANCE, advanced, search_from
 from fepost.loading.history import history_of
 from fepost.loading.programme import Programme
 from fepost.material.material import sn_curve, strength_at, torsion_curve
 from fepost.rules.lives import Lives
-from fepost.rules.root import TOLERANCE, advanced, search_from
 from fepost.rules.setting import Setting
 from fepost.rules.spectrum import EXTRA, SHEAR_MEAN, Constants, Rule, Spectrum
 from fepost.tensors.components import as_matrices
+from fepost.tensors.vectors import stated_normal
 
 OPTIONS = (
     *("alpha", "shear_alpha", "shear_ultimate_strength", "plane", "loading"),
@@ -59,7 +60,7 @@ def critical_energy_rule(setting: Setting) -> Rule:
     if room <= 0:
         raise InputError("the deterioration and the residual stresses alone break the part. Check their values.")
     successive = one_of("loading", options["loading"], ("simultaneous", "successive")) == "successive"
-    plane = _plane(options["plane"]) if "plane" in options else None
+    plane = stated_normal(options["plane"]) if "plane" in options else None
     return Rule(
         judge=critical_energy,
         numbers=(room, successive, 0.0 if plane else 0.3),
@@ -114,14 +115,6 @@ def _deterioration(setting: Setting, power: float) -> float:
         return stated
     length, critical = (positive(key, setting.stated(key, "for a crack")) for key in keys)
     return stated + math.pow(min(length / critical, 1), power / 2)
-
-
-def _plane(normal: object) -> tuple[float, float, float]:
-    parts = [number("plane", part) for part in normal] if np.iterable(normal) else []
-    if len(parts) != 3 or not any(parts):
-        raise InputError("plane must be the three components of a normal, as in plane = [1, 0, 0].")
-    x, y, z = (part / math.hypot(*parts) for part in parts)
-    return x, y, z
 
 
 @inlined

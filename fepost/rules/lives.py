@@ -10,11 +10,13 @@ import numpy as np
 
 from fepost.arrays import Floats, Ints
 from fepost.criteria.criterion import Criterion
-from fepost.criteria.planes.objective import Objective, nesf_of
-from fepost.jit.kernel import inlined
+from fepost.criteria.own import OwnCriterion
+from fepost.criteria.planes.objective import OWN, Objective, nesf_of
+from fepost.jit.bound import Bound, call
+from fepost.jit.kernel import inlined, kernel
 from fepost.material.curve import SNCurve
 from fepost.material.material import Material, sn_curve, strength_at, torsion_curve
-from fepost.rules.spectrum import LEVEL
+from fepost.rules.spectrum import LEVEL, MEAN_SHEAR
 
 _LOG_CYCLES, _LOG_LEVEL = 3, 4
 _STEP, _REACH = 0.002, 12.0
@@ -41,6 +43,8 @@ class Lives(NamedTuple):
     stops: Ints
     """Rows, up to the last, between which Λ is taken to rise. Two curves shift a criterion's weights against each
     other, so Λ may fall for a while, and a cycle breaks the point where it first reaches 1."""
+    own: Bound
+    """Λ by a user's criterion, from four measures and the three weights."""
 
 
 def lives_of(criterion: Criterion, material: Material) -> Lives:
@@ -67,12 +71,20 @@ def lives_of(criterion: Criterion, material: Material) -> Lives:
     rows = np.column_stack([weights, log_cycles, curve.log_level(log_cycles)])
     if not level_scales and all(math.isinf(c.slopes[-1]) for c in curves):
         rows = np.vstack([rows, _below_true_limit(criterion, material, log_cycles[-1])])
+    formula = criterion.kernel if isinstance(criterion, OwnCriterion) else _no_formula
+    own_nesf = Bound(formula, float(material.ultimate_strength or math.nan), like=(0.0,) * 7)
     stops = np.union1d(_shifting_rows(weights) if shifting else np.empty(0, np.int64), [len(rows) - 1])
-    return Lives(criterion.form, scales, level_scales, (a, b, c), rows, corners, float(max(slopes)), stops)
+    return Lives(criterion.form, scales, level_scales, (a, b, c), rows, corners, float(max(slopes)), stops, own_nesf)
+
+
+@kernel
+def _no_formula(ultimate: float, s: float, t: float, u: float, v: float, a: float, b: float, c: float) -> float:
+    return math.nan
 
 
 def _shifting_rows(weights: Floats) -> Ints:
     """Some of the rows at which the weights do not all grow by the same factor."""
+    weights = np.nan_to_num(weights)
     directions = weights / np.linalg.norm(weights, axis=1, keepdims=True)
     rows = np.flatnonzero(np.abs(np.diff(directions, axis=0)).max(axis=1) > 1e-9)
     edges = rows[np.diff(rows, prepend=-2) > 1]
@@ -82,22 +94,28 @@ def _shifting_rows(weights: Floats) -> Ints:
 def _below_true_limit(criterion: Criterion, material: Material, log_cycles: float) -> Floats:
     """Rows without a life, which still give a cycle its level: some rules count such cycles."""
     levels, limits = -np.arange(_STEP, _REACH / 2, _STEP), criterion.strength(material, log_cycles)
-    tension, torsion, pulsating = (np.exp(levels) * limit for limit in limits[:3])
-    weights = criterion.weights_at(limits._replace(tension=tension, torsion=torsion, pulsating=pulsating), len(levels))
+    moving = {key: np.exp(levels) * getattr(limits, key) for key in ("tension", "torsion", "pulsating", "level")}
+    weights = criterion.weights_at(limits._replace(**moving), len(levels))
     return np.column_stack([weights, np.full(len(levels), np.inf), levels])
+
+
+@inlined
+def _nesf(lives: Lives, a: float, b: float, c: float, cycles: Floats, row: int) -> float:
+    if lives.form == OWN:
+        return call(lives.own, (cycles[row, 0], cycles[row, MEAN_SHEAR], cycles[row, 1], cycles[row, 2], a, b, c))  # type: ignore[no-any-return]
+    return nesf_of(Objective(lives.form, a, b, c), cycles[row, 0], cycles[row, 1], cycles[row, 2])
 
 
 @inlined
 def level_of(lives: Lives, cycles: Floats, row: int) -> float:
     """log Λ at the knee."""
     a, b, c = lives.at_knee
-    return math.log(nesf_of(Objective(lives.form, a, b, c), cycles[row, 0], cycles[row, 1], cycles[row, 2]))
+    return math.log(_nesf(lives, a, b, c, cycles, row))
 
 
 @inlined
 def _nesf_in_row(lives: Lives, at: int, cycles: Floats, row: int) -> float:
-    objective = Objective(lives.form, lives.rows[at, 0], lives.rows[at, 1], lives.rows[at, 2])
-    return nesf_of(objective, cycles[row, 0], cycles[row, 1], cycles[row, 2])
+    return _nesf(lives, lives.rows[at, 0], lives.rows[at, 1], lives.rows[at, 2], cycles, row)
 
 
 @inlined

@@ -3,8 +3,8 @@
 import math
 
 from fepost.jit.kernel import inlined, internal, kernel
+from fepost.jit.root import advanced, search_from
 from fepost.rules.lives import Lives, life_at
-from fepost.rules.root import advanced, search_from
 from fepost.rules.setting import Setting
 from fepost.rules.spectrum import COUNT, LEVEL, Constants, Rule, Spectrum
 

@@ -11,9 +11,9 @@ import numpy as np
 from fepost.arrays import Floats
 from fepost.errors import InputError, number, positive
 from fepost.jit.kernel import inlined, internal, kernel
+from fepost.jit.root import advanced, search_from
 from fepost.rules.lives import Lives, life_at
 from fepost.rules.miner import first_guess
-from fepost.rules.root import advanced, search_from
 from fepost.rules.setting import Setting
 from fepost.rules.spectrum import COUNT, EXTRA, PEAK_STRESS, Constants, Rule, Spectrum
 

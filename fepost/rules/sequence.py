@@ -9,9 +9,9 @@ import math
 
 from fepost.errors import InputError, positive
 from fepost.jit.kernel import inlined, internal, kernel
+from fepost.jit.root import advanced, search_from
 from fepost.rules.lives import Lives, curve_level, nesf_at
 from fepost.rules.miner import first_guess
-from fepost.rules.root import advanced, search_from
 from fepost.rules.setting import Setting
 from fepost.rules.spectrum import COUNT, LEVEL, Constants, Rule, Spectrum
 

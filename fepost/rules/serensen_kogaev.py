@@ -7,9 +7,9 @@ Mikhailov and Namestnikova, eqs. 49 to 52.
 import math
 
 from fepost.jit.kernel import internal, kernel
+from fepost.jit.root import FARTHEST
 from fepost.rules.lives import Lives, life_at
 from fepost.rules.miner import first_guess
-from fepost.rules.root import FARTHEST
 from fepost.rules.setting import Setting
 from fepost.rules.spectrum import COUNT, Constants, Rule, Spectrum
 

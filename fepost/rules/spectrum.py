@@ -8,9 +8,9 @@ import numpy as np
 
 from fepost.arrays import Floats, Ints
 
-EXTRA, COUNT, LEVEL = 3, 4, 5
+EXTRA, COUNT, LEVEL, MEAN_SHEAR, COLUMNS = 3, 4, 5, 6, 7
 """The columns after a cycle's three measures: what the rule asks for beside them, how often the cycle occurs in one
-pass of its block, and log Λ at the knee."""
+pass of its block, log Λ at the knee, and τm if the criterion asks for it."""
 
 NO_EXTRA, PEAK_STRESS, SHEAR_MEAN = 0, 1, 2
 """The peak is the greatest principal stress during the cycle."""
@@ -18,7 +18,7 @@ NO_EXTRA, PEAK_STRESS, SHEAR_MEAN = 0, 1, 2
 
 class Spectrum(NamedTuple):
     cycles: Floats
-    """(rows, 6)"""
+    """(rows, COLUMNS)"""
     starts: Ints
     """(blocks + 1,): the first row of each block."""
     repeats: Floats
@@ -32,7 +32,11 @@ class Spectrum(NamedTuple):
 def spectrum_for(repeats: Floats, rows: int) -> Spectrum:
     blocks = len(repeats)
     return Spectrum(
-        np.zeros((rows, 6)), np.zeros(blocks + 1, np.int64), repeats.copy(), np.zeros(blocks), np.zeros((blocks, 4))
+        np.zeros((rows, COLUMNS)),
+        np.zeros(blocks + 1, np.int64),
+        repeats.copy(),
+        np.zeros(blocks),
+        np.zeros((blocks, 4)),
     )
 
 

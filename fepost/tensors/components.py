@@ -58,6 +58,17 @@ def difference(a: Deviator, b: Deviator) -> Deviator:
 
 
 @inlined
+def plus(total: Deviator, factor: float, s: Deviator) -> Deviator:
+    return (
+        total[0] + factor * s[0],
+        total[1] + factor * s[1],
+        total[2] + factor * s[2],
+        total[3] + factor * s[3],
+        total[4] + factor * s[4],
+    )
+
+
+@inlined
 def inner(a: Deviator, b: Deviator) -> float:
     """The scalar product; inner(s, s) is J2."""
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3] + a[4] * b[4]

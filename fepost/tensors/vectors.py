@@ -2,6 +2,9 @@
 
 import math
 
+import numpy as np
+
+from fepost.errors import InputError, number
 from fepost.jit.kernel import inlined
 
 Vector = tuple[float, float, float]
@@ -47,3 +50,12 @@ def with_largest_positive(a: Vector) -> Vector:
             largest = component
     sign = math.copysign(1.0, largest)
     return sign * a[0] + 0.0, sign * a[1] + 0.0, sign * a[2] + 0.0
+
+
+def stated_normal(normal: object) -> Vector:
+    """From a user's option `plane`."""
+    parts = [number("plane", part) for part in normal] if np.iterable(normal) else []
+    if len(parts) != 3 or not any(parts):
+        raise InputError("plane must be the three components of a normal, as in plane = [1, 0, 0].")
+    x, y, z = (part / math.hypot(*parts) for part in parts)
+    return x, y, z

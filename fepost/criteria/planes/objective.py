@@ -6,7 +6,7 @@ from typing import NamedTuple
 from fepost.arrays import Floats
 from fepost.jit.kernel import inlined, kernel
 
-SUM, GERBER, PRODUCT = 0, 1, 2
+SUM, GERBER, PRODUCT, PAPUGA, ELLIPSE, LEBEDEV, OWN = range(7)
 
 
 class Objective(NamedTuple):
@@ -15,6 +15,12 @@ class Objective(NamedTuple):
     SUM       Λ = T + A + M
     GERBER    A/Λ + (M/Λ)² = 1
     PRODUCT   Λ² = A·(A + M)
+    PAPUGA    (T/Λ)² + (A + M)/Λ = 1
+
+    Criteria that need no search put other measures in those three places, and may also have the forms:
+
+    ELLIPSE   Λ² = T² + A²
+    LEBEDEV   Λ = 2A + √(T² + A²)
     """
 
     form: int
@@ -31,11 +37,21 @@ def score(objective: Objective, shear_amplitude: float, normal_amplitude: float,
         return 0.5 * a + math.sqrt(0.25 * a * a + m * m)
     if objective.form == PRODUCT:
         return a * (a + m)
-    return objective.shear * shear_amplitude + a + m
+    return with_shear(objective, a + m, shear_amplitude)
+
+
+@inlined
+def with_shear(objective: Objective, rest: float, shear_amplitude: float) -> float:
+    """The score of a form that has a shear term, where `rest` is A + M."""
+    t = objective.shear * shear_amplitude
+    return 0.5 * rest + math.sqrt(0.25 * rest * rest + t * t) if objective.form == PAPUGA else t + rest
 
 
 @inlined
 def nesf_of(objective: Objective, shear_amplitude: float, normal_amplitude: float, normal_mean: float) -> float:
+    if objective.form in (ELLIPSE, LEBEDEV):
+        a = objective.amplitude * normal_amplitude
+        return math.hypot(objective.shear * shear_amplitude, a) + 2 * a * (objective.form == LEBEDEV)
     value = score(objective, shear_amplitude, normal_amplitude, normal_mean)
     value = 0.0 if value < 0 else value
     return math.sqrt(value) if objective.form == PRODUCT else value
@@ -57,6 +73,7 @@ def peak_shape(
 
     `amplitude` and `mean` bound √J2 of the path less its mean, and of the mean. A maximum of smooth functions has
     kinks only in its valleys, so the slope is 0 unless the weights reward a lower σn,max or a higher σn,min.
+    PAPUGA is convex in T and A + M, with slopes of at most 1, so it falls no faster than their sum.
     """
     a, m = abs(objective.amplitude), abs(objective.mean)
     normal = 2 * (m * mean + max(a, m) * amplitude)

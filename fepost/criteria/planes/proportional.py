@@ -2,7 +2,7 @@
 
 import math
 
-from fepost.criteria.planes.objective import SUM, Objective, score
+from fepost.criteria.planes.objective import PAPUGA, SUM, Objective, score
 from fepost.jit.kernel import inlined, kernel
 from fepost.loading.history import PROPORTIONAL, Path
 from fepost.tensors.components import HYDROSTATIC, deviator, inner
@@ -32,12 +32,23 @@ def twin_planes(cos: float, first: Vector, sin: float, third: Vector) -> tuple[V
     return (one, other) if abs(dot(one, _PREFERRED)) >= abs(dot(other, _PREFERRED)) else (other, one)
 
 
+@inlined
+def _papuga_cosine(shear: float, constant: float, swing: float) -> float:
+    """Λ is the greatest root of Λ² = Λ·(constant + swing·cos) + shear²·sin². For a given Λ that peaks in closed form."""
+    cos = 0.0
+    for _ in range(12):
+        rest = constant + swing * cos
+        nesf = rest / 2 + math.sqrt(rest * rest / 4 + shear * shear * (1 - cos * cos))
+        cos = min(1.0, max(-1.0, nesf / shear * swing / (2 * shear)))
+    return cos
+
+
 @kernel
 def proportional_plane(path: Path, ratio: float, objective: Objective) -> Vector:
     """The worst plane lies on Mohr's outer circle, at 2θ from the first principal direction.
 
-    There a sum is a·sin 2θ + b·cos 2θ plus a constant, for each sign of the normal stress; the other forms hold
-    no shear, and peak on a principal plane. Needs objective.amplitude ≥ 0.
+    There a sum is a·sin 2θ + b·cos 2θ plus a constant, for each sign of the normal stress; forms without
+    shear peak on a principal plane. Needs objective.amplitude ≥ 0.
     """
     values, first, _, third = principal(deviator(path.states, 0))
     centre, radius = (values[0] + values[2]) / 2 + path.states[0, HYDROSTATIC], (values[0] - values[2]) / 2
@@ -45,6 +56,8 @@ def proportional_plane(path: Path, ratio: float, objective: Objective) -> Vector
     for sign in (1.0, -1.0):
         b = sign * objective.amplitude + ratio * objective.mean
         cos = b / math.hypot(objective.shear, b) if objective.form == SUM and objective.shear > 0 else sign
+        if objective.form == PAPUGA and radius > 0:
+            cos = _papuga_cosine(objective.shear * radius, b * centre, b * radius)
         stress = centre + radius * cos
         value = score(objective, radius * math.sqrt(1 - cos * cos), abs(stress), ratio * stress)
         if value > best:

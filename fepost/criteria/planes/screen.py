@@ -2,7 +2,7 @@
 
 import math
 
-from fepost.criteria.planes.objective import Objective, score
+from fepost.criteria.planes.objective import Objective, score, with_shear
 from fepost.criteria.planes.scratch import GridScratch
 from fepost.jit.kernel import inlined
 from fepost.jit.lanes import WIDTH, Lanes, any_lane, maximum, minimum, spread, store
@@ -46,22 +46,23 @@ def bounds(
     The circles are refined until each plane is known to score below `needed`, or is known within `precision`.
     """
     amplitude, mean = _project(count, normal, scratch)
-    rest = score(objective, spread(0.0), amplitude, mean)
+    lower = score(objective, spread(0.0), amplitude, mean)
     if objective.shear == 0:
-        return rest, rest
+        return lower, lower
+    rest = objective.amplitude * amplitude + objective.mean * mean
 
     # The circle round some of the points is too small; the one about any centre through the farthest is too large.
     reach, far = farthest_points(scratch.shear, count, (spread(0.0), spread(0.0)))
-    lower, upper = rest, rest + objective.shear * math.sqrt(reach)
+    upper = with_shear(objective, rest, math.sqrt(reach))
     if count == 2:  # the path is centred, so the two states are opposite
         return upper, upper
     if any_lane(upper > needed):
         circles = circles_on_diameter(far, farthest_points(scratch.shear, count, far)[1])
         for _ in range(_MOST_PIVOTS):
             reach, far = farthest_points(scratch.shear, count, circles[1])
-            upper = minimum(rest + objective.shear * math.sqrt(reach), upper)
+            upper = minimum(with_shear(objective, rest, math.sqrt(reach)), upper)
             circles = pivot_circles(circles, far)
-            lower = rest + objective.shear * math.sqrt(circles[0])
+            lower = with_shear(objective, rest, math.sqrt(circles[0]))
             if not any_lane((upper > needed) & (upper - lower > precision)):
                 break
     return lower, upper

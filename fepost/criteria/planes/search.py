@@ -93,3 +93,18 @@ def _greatest_shear_planes(
             _record(
                 found, node, path, count, greatest_shear_plane(path, count, objective, seen, grid, scratch), scratch
             )
+
+
+def measures_on(frames: Floats, weights: Weights, normals: Floats) -> Floats:
+    """(nodes, 3): τa, σn,a and σn,m on a given plane of each node."""
+    found, path = CriticalPlanes(normals.copy(), np.full((len(frames), 3), np.nan)), path_scratch(weights)
+    _measure(frames, weights, found, path, plane_scratch(len(path.states)))
+    return found.measures
+
+
+@kernel
+def _measure(frames: Floats, weights: Weights, found: CriticalPlanes, path: Path, scratch: PlaneScratch) -> None:
+    for node in range(len(frames)):
+        if count := fill_path(frames[node], weights, path):
+            normal = found.normal[node, 0], found.normal[node, 1], found.normal[node, 2]
+            _record(found, node, path, count, normal, scratch)

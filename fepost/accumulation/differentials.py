@@ -1,0 +1,254 @@
+"""The integration of damage differentials along a path of plane stress. Stefanov's thesis, eq. 2.7.5-1.
+
+    dD = R·√(ds_r² + (f_c·ds_c)² + (f_tau·dτ)²)        R = d/ds of 1/(i*·N(s))
+
+A state's *level* is its distance from the origin over that of the line of the limits. A mean stress moves the lines
+along Haigh's line: N is then that of the level less the mean's, over 1 − σm/σᵤ.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fepost.accumulation.verdicts import Fields, Task, Verdicts, fields_of, verdicts_for
+from fepost.arrays import Floats, Ints
+from fepost.criteria.differentials import Differentials, Lines
+from fepost.errors import InputError
+from fepost.jit.kernel import inlined, internal, kernel
+from fepost.jit.root import advanced, search_from
+from fepost.loading.history import Weights, joined
+from fepost.tensors.ball import BallScratch, ball_scratch, smallest_ball
+
+RATIOS = ("radial_ratio", "circumferential_ratio", "rotation_ratio")
+
+_ROOT2 = math.sqrt(2)
+_COARSEST, _FINEST, _CONVERGED = 8.0, 1024.0, 2e-3
+"""Steps for each radius of the path, and the change of damage at which their doubling stops."""
+_FLAT = 1e-4
+_MEAN, _HAIGH, _RADIUS, _PEAK, _PEAK_SHARE = range(5)
+"""The columns of `Paths.blocks`: the level of the mean, its σm/σᵤ, the path's radius, and its highest state."""
+
+State = tuple[float, float, float]
+"""p, u = (σx − σy)/2 and v = τxy."""
+
+
+class Law(NamedTuple):
+    lines: Lines
+    f_c: float
+    f_tau: float
+    breaking: bool
+    per_ultimate: float
+    """σ₋₁/σᵤ, or 0 if means are not known to matter."""
+
+
+class Paths(NamedTuple):
+    weights: Weights
+    starts: Ints
+    closed: Floats
+    repeats: Floats
+    states: Floats
+    """(samples, 6): p, u, v and zeros, as `smallest_ball` takes them."""
+    blocks: Floats
+    shares: Floats
+
+
+def integrated(task: Task, criterion: Differentials, frames: Floats) -> Fields:
+    weights, starts = joined([stage.weights for stage in task.programme])
+    used = np.abs(frames[:, np.unique(weights.frames)])
+    if (used[..., [2, 4, 5]].max(axis=(1, 2)) > _FLAT * used.max(axis=(1, 2))).any():
+        raise InputError(
+            "idd is for plane stress, so zz, yz and xz must be 0. Give a job with the mesh, which finds the plane."
+        )
+    material, lines, blocks = task.material, criterion.lines(task.material), len(task.programme)
+    tension = math.sqrt(2 / _inverse(lines.shares, lines.at_limits, 0.5)) if material.ultimate_strength else 0.0
+    law = Law(lines, criterion.f_c, criterion.f_tau, criterion.breaking, tension / (material.ultimate_strength or 1))
+    closed = np.array([stage.residue != "half" for stage in task.programme], float)
+    paths = Paths(
+        weights, starts, closed, task.repeats, np.zeros((starts[-1], 6)), np.zeros((blocks, 5)), np.zeros(blocks)
+    )
+    verdicts = verdicts_for(len(frames), blocks)
+    _fill(frames, law, paths, ball_scratch(), verdicts)
+    return fields_of(verdicts, task) | dict(zip(RATIOS, verdicts.reports.T, strict=False))
+
+
+@kernel
+def _inverse(shares: Floats, row: Floats, share: float) -> float:
+    k = 0
+    while k + 2 < len(shares) and shares[k + 1] < share:
+        k += 1
+    return row[k] + (share - shares[k]) / (shares[k + 1] - shares[k]) * (row[k + 1] - row[k])  # type: ignore[no-any-return]
+
+
+@inlined
+def _level(lines: Lines, state: State) -> tuple[float, float]:
+    """And p²/(p² + q²)."""
+    size = math.sqrt(state[0] ** 2 + state[1] ** 2 + state[2] ** 2)
+    share = (state[0] / size) ** 2 if size > 0 else 0.0
+    return size * math.sqrt(_inverse(lines.shares, lines.at_limits, share)), share
+
+
+@internal
+def _per_cycle(lines: Lines, level: float, share: float) -> float:
+    """1/N of a fully reversed, proportional cycle."""
+    sought, low, high = _inverse(lines.shares, lines.at_limits, share) / level**2, 0, len(lines.log_cycles) - 1
+    if not level > 0 or _inverse(lines.shares, lines.inverse[high], share) < sought:
+        return 0.0
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if _inverse(lines.shares, lines.inverse[middle], share) < sought else (low, middle)
+    before, after = (
+        _inverse(lines.shares, lines.inverse[low], share),
+        _inverse(lines.shares, lines.inverse[high], share),
+    )
+    part = math.log(sought / before) / math.log(after / before)
+    return math.exp(-lines.log_cycles[low] - part * (lines.log_cycles[high] - lines.log_cycles[low]))
+
+
+@inlined
+def _state(states: Floats, t: int) -> State:
+    return states[t, 0], states[t, 1], states[t, 2]
+
+
+@inlined
+def _between(start: State, end: State, x: float) -> State:
+    return start[0] + x * (end[0] - start[0]), start[1] + x * (end[1] - start[1]), start[2] + x * (end[2] - start[2])
+
+
+@inlined
+def _components(start: State, end: State) -> tuple[float, float, float]:
+    """ds_r, ds_c and dτ of a short step, at its middle."""
+    p, u, v = _between(start, end, 0.5)
+    dp, du, dv = end[0] - start[0], end[1] - start[1], end[2] - start[2]
+    q = math.sqrt(u * u + v * v)
+    size = math.sqrt(p * p + q * q)
+    if size == 0:
+        return _ROOT2 * math.sqrt(dp * dp + du * du + dv * dv), 0.0, 0.0
+    dq, turn = ((u * du + v * dv) / q, (u * dv - v * du) / q) if q > 0 else (math.sqrt(du * du + dv * dv), 0.0)
+    return _ROOT2 * abs(p * dp + q * dq) / size, _ROOT2 * abs(q * dp - p * dq) / size, abs(turn)
+
+
+@inlined
+def _steps(start: State, end: State, density: float) -> int:
+    """An even number, so that no step of a reversed cycle is centred on the origin."""
+    length = math.sqrt((end[0] - start[0]) ** 2 + (end[1] - start[1]) ** 2 + (end[2] - start[2]) ** 2)
+    steps = math.ceil(length * density)
+    return steps + steps % 2 if steps > 1 else steps
+
+
+@internal
+def _along(law: Law, start: State, end: State, steps: int, mean: float, gain: float, true_limit: bool) -> float:
+    """i* times the damage of a straight piece. R is taken as its mean over each step, which is exact on a ray."""
+    total, before, lines = 0.0, start, law.lines
+    low = gain * (_level(lines, start)[0] - mean)
+    for step in range(1, steps + 1):
+        after = _between(start, end, step / steps)
+        middle = _between(before, after, 0.5)
+        (level, share), high = _level(lines, middle), gain * (_level(lines, after)[0] - mean)
+        a, b = min(low, high), max(low, high)
+        a = min(a, b * (1 - 1e-6))
+        if b > (1 if true_limit else 0) and level > 0:
+            at_limit = _per_cycle(lines, 1 + 1e-12, share) if true_limit and a <= 1 else 0.0
+            rise = (_per_cycle(lines, b, share) - (at_limit or _per_cycle(lines, a, share))) / (b - a)
+            radial, around, turn = _components(before, after)
+            length = math.sqrt(radial**2 + (law.f_c * around) ** 2 + (law.f_tau * turn) ** 2)
+            size = math.sqrt(middle[0] ** 2 + middle[1] ** 2 + middle[2] ** 2)
+            total += rise * gain * level / size * length / _ROOT2
+            total += at_limit if law.breaking and min(low, high) <= 1 else 0.0
+        before, low = after, high
+    return total
+
+
+@internal
+def _damage(law: Law, paths: Paths, log_load: float, density: float) -> float:
+    """Its logarithm. Each block's part is left in `shares`."""
+    lines, load, total = law.lines, math.exp(log_load), 0.0
+    true_limit = lines.inverse[-1, 0] == lines.at_limits[0] and lines.inverse[-1, -1] == lines.at_limits[-1]
+    for block in range(len(paths.repeats)):
+        states, own = paths.states[paths.starts[block] : paths.starts[block + 1]], paths.blocks[block]
+        gain, damage = load / (1 - load * own[_HAIGH]), 0.0
+        # The level is convex, so a piece whose ends are both far down adds nothing.
+        floor = own[_MEAN] + (own[_PEAK] - own[_MEAN]) * math.exp(-14 / lines.gentlest)
+        for t in range(len(states) - 1 + int(paths.closed[block]) if own[_RADIUS] > 0 and gain > 0 else 0):
+            start, end = _state(states, t), _state(states, (t + 1) % len(states))
+            if max(_level(lines, start)[0], _level(lines, end)[0]) > floor:
+                steps = _steps(start, end, density / own[_RADIUS])
+                damage += _along(law, start, end, steps, own[_MEAN], gain, true_limit)
+        # i*, eq. 2.3.2-3: from 4 without a mean, to 2 where only one end of the largest cycle does damage.
+        near = _per_cycle(lines, gain * (own[_PEAK] - own[_MEAN]), own[_PEAK_SHARE])
+        far = _per_cycle(lines, gain * (own[_PEAK] - 3 * own[_MEAN]), own[_PEAK_SHARE])
+        divisor = 2 + 2 * far / near if 0 < near < math.inf else 4.0
+        paths.shares[block] = (
+            paths.repeats[block] * damage / divisor if 0 < gain < math.inf and damage >= 0 else math.inf
+        )
+        total += paths.shares[block]
+    return math.log(total)
+
+
+@internal
+def _prepare(law: Law, paths: Paths, frames: Floats, scratch: BallScratch) -> bool:
+    """False if a stress is NaN."""
+    for t in range(len(paths.states)):
+        p, u, v = 0.0, 0.0, 0.0
+        for k in range(paths.weights.frames.shape[1]):
+            s, f = frames[paths.weights.frames[t, k]], paths.weights.factors[t, k]
+            p, u, v = p + f * (s[0] + s[1]) / 2 + 0 * (s[2] + s[4] + s[5]), u + f * (s[0] - s[1]) / 2, v + f * s[3]
+        if not math.isfinite(p + u + v):
+            return False
+        paths.states[t, 0], paths.states[t, 1], paths.states[t, 2] = p, u, v
+    for block in range(len(paths.repeats)):
+        states, own = paths.states[paths.starts[block] : paths.starts[block + 1]], paths.blocks[block]
+        radius, centre = smallest_ball(states, len(states), scratch)
+        p, q = centre[0], math.hypot(centre[1], centre[2])
+        own[_RADIUS], own[_PEAK], own[_PEAK_SHARE] = radius if radius > 1e-12 * (abs(p) + q) else 0.0, 0.0, 0.0
+        own[_MEAN] = _level(law.lines, (p, q, 0.0))[0] if law.per_ultimate else 0.0
+        # A mean shear counts as tension, and the sign turns on the way to uniaxial compression.
+        own[_HAIGH] = own[_MEAN] * law.per_ultimate * (1.0 if p >= 0 else -1.0 if -p >= q else 1 + 2 * p / q)
+        for t in range(len(states)):
+            own[_PEAK], own[_PEAK_SHARE] = max((own[_PEAK], own[_PEAK_SHARE]), _level(law.lines, _state(states, t)))
+    return True
+
+
+@internal
+def _fill_ratios(paths: Paths, ratios: Floats) -> None:
+    """The lengths of the three components, over that of the path."""
+    radial, around, turn, whole = 0.0, 0.0, 0.0, 0.0
+    for block in range(len(paths.repeats)):
+        states, radius = paths.states[paths.starts[block] : paths.starts[block + 1]], paths.blocks[block, _RADIUS]
+        for t in range(len(states) - 1 + int(paths.closed[block]) if radius > 0 else 0):
+            start, end, n = _state(states, t), _state(states, (t + 1) % len(states)), paths.repeats[block]
+            steps = _steps(start, end, 2 * _COARSEST / radius)
+            for step in range(steps):
+                a, b, c = _components(_between(start, end, step / steps), _between(start, end, (step + 1) / steps))
+                radial, around, turn = radial + n * a, around + n * b, turn + n * c
+                whole += n * math.sqrt(a * a + b * b + c * c)
+    ratios[0], ratios[1], ratios[2] = (radial / whole, around / whole, turn / whole) if whole > 0 else (0.0, 0.0, 0.0)
+
+
+@internal
+def _converged(law: Law, paths: Paths, log_load: float) -> tuple[float, float]:
+    """The density of steps that is enough, and the logarithm of the damage."""
+    density, damage = _COARSEST, _damage(law, paths, log_load, _COARSEST)
+    while density < _FINEST:
+        density, before, damage = 2 * density, damage, _damage(law, paths, log_load, 2 * density)
+        if not abs(damage - before) > _CONVERGED:
+            break
+    return density, damage
+
+
+@kernel
+def _fill(frames: Floats, law: Law, paths: Paths, scratch: BallScratch, verdicts: Verdicts) -> None:
+    for node in range(len(frames)):
+        if not _prepare(law, paths, frames[node], scratch):
+            continue
+        highest = 1e-200
+        for own in paths.blocks:
+            highest = max(highest, own[_PEAK] - own[_MEAN] + max(own[_HAIGH], 0.0))
+        root = search_from(0.1 - math.log(highest), law.lines.gentlest)
+        density = _converged(law, paths, root.at)[0]
+        while not root.found:
+            root = advanced(root, _damage(law, paths, root.at, density))
+        verdicts.log_nesf[node], verdicts.log_damage[node] = -root.at, _converged(law, paths, 0.0)[1]
+        for block in range(len(paths.shares)):
+            verdicts.shares[node, block] = paths.shares[block]
+        _fill_ratios(paths, verdicts.reports[node])

@@ -1,0 +1,105 @@
+"""Froustey and Lasserre's criterion: the mean strain energy of a cycle, weighted by its triaxiality.
+
+Morel, Palin-Luc and Froustey (2001), eqs. 6 to 15. Energies are given times E, which cancels.
+"""
+
+import functools
+import math
+
+import numpy as np
+
+from fepost.arrays import Floats
+from fepost.criteria.criterion import Constants, InvariantCriterion, Validity
+from fepost.criteria.planes.objective import ELLIPSE
+from fepost.errors import InputError
+from fepost.jit.kernel import inlined, kernel
+from fepost.loading.history import Path, Weights, fill_states, path_scratch
+from fepost.material.material import Strength
+from fepost.tensors.components import HYDROSTATIC, deviator, difference, inner, plus
+
+
+def energy(strength: Strength) -> tuple[Floats | float, ...]:
+    """Λ² = Wa/(F(dTa)·W_torsion) + Wm·F(dT_uniaxial)/(F(dTm)·σᵤ²/2E). The measures are the roots of those, as stresses."""
+    return 1 / strength.torsion, 1 / strength.ultimate
+
+
+@inlined
+def _weight(triaxiality: float, beta: float) -> float:
+    """F, eq. 11, in a form that holds up to a triaxiality of 1 and through β = 0."""
+    rest, fall = max(1 - triaxiality, 1e-12), -math.expm1(-beta)
+    return -math.log1p(-min(rest * fall, 1 - 1e-16)) / (beta * rest) if beta and triaxiality > 0 else 1.0
+
+
+@functools.cache
+def _beta(ratio: float, poisson: float) -> float:
+    """Eq. 15, with ratio = σ₋₁/τ₋₁."""
+    from scipy.optimize import brentq
+
+    def excess(beta: float) -> float:
+        return 2 * (1 + poisson) * _weight.py_func((1 - 2 * poisson) / 3, beta) - ratio**2  # type: ignore[attr-defined,no-any-return]
+
+    if not excess(-700) > 0 > excess(30):
+        raise InputError(
+            f"the constant β of energy does not exist for torsion_limit / fatigue_limit = {1 / ratio:.4g} and "
+            f"poisson_ratio = {poisson:g}. Check them, or choose another criterion."
+        )
+    return float(brentq(excess, -700, 30))
+
+
+def _dwell(times: Floats | None, samples: int) -> Floats:
+    """Each sample's share of the period. Unless the times close the cycle, its last step is like its neighbours."""
+    if times is None:
+        return np.full(samples, 1 / samples)
+    steps = np.diff(times)
+    steps = steps if len(steps) == samples else np.append(steps, (steps[0] + steps[-1]) / 2)
+    return np.asarray((steps + np.roll(steps, 1)) / (2 * steps.sum()))
+
+
+def _measures(frames: Floats, weights: Weights, constants: Constants) -> tuple[Floats, ...]:
+    strength, found = constants.strength, np.full((2, len(frames)), np.nan)
+    beta = _beta(round(float(np.ravel(strength.tension / strength.torsion)[0]), 12), strength.poisson)
+    dwell = _dwell(constants.times, len(weights.frames))
+    _fill(frames, weights, dwell, strength.poisson, beta, found, path_scratch(weights))
+    return tuple(found)
+
+
+@inlined
+def _weighted(j2: float, pressure_squared: float, poisson: float, beta: float) -> float:
+    """W/F(dT), eqs. 8 to 11."""
+    spherical, distortion = 1.5 * (1 - 2 * poisson) * pressure_squared, (1 + poisson) * j2
+    return (spherical + distortion) / _weight(spherical / (spherical + distortion), beta)
+
+
+@kernel
+def _fill(
+    frames: Floats, weights: Weights, dwell: Floats, poisson: float, beta: float, found: Floats, path: Path
+) -> None:
+    states, uniaxial = path.states, _weight((1 - 2 * poisson) / 3, beta)
+    for node in range(len(frames)):
+        if count := fill_states(frames[node], weights, path):
+            mean, pressure, j2, square = (0.0, 0.0, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0
+            for t in range(count):
+                mean, pressure = plus(mean, dwell[t], deviator(states, t)), pressure + dwell[t] * states[t, HYDROSTATIC]
+            for t in range(count):
+                change, share = (
+                    difference(deviator(states, t), mean),
+                    dwell[t] / (2 if count == 2 else 1),
+                )  # two stand for a sinusoid
+                j2, square = (
+                    j2 + share * inner(change, change),
+                    square + share * (states[t, HYDROSTATIC] - pressure) ** 2,
+                )
+            mean, pressure = plus(mean, 1.0, deviator(path.mean, 0)), pressure + path.mean[0, HYDROSTATIC]
+            found[0, node] = math.sqrt(2 * _weighted(j2, square, poisson, beta) / (1 + poisson))
+            found[1, node] = math.sqrt(2 * _weighted(inner(mean, mean), pressure**2, poisson, beta) * uniaxial)
+
+
+ENERGY = InvariantCriterion(
+    measures=_measures,
+    weights=energy,
+    form=ELLIPSE,
+    needs=("fatigue_limit", "torsion_limit", "ultimate_strength", "poisson_ratio"),
+    validity=Validity("torsion_limit", 1 / math.sqrt(3), 1, undefined_up_to=1 / math.sqrt(3)),
+    follows_torsion_curve=False,
+    not_counted_because="it takes means over the time of a period, which a counted cycle does not have",
+)

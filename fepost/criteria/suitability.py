@@ -1,0 +1,73 @@
+"""Whether a material, a rule and a programme suit a criterion."""
+
+import numpy as np
+
+from fepost.criteria.criterion import WORST_INSTANT, Criterion, PlaneCriterion
+from fepost.errors import InputError
+from fepost.loading.programme import Programme
+from fepost.material.material import Material, sn_curve, strength_at, torsion_curve
+
+
+def check_pairing(name: str, criterion: Criterion, rule: str, material: Material, programme: Programme) -> None:
+    if not criterion.has_cycles and rule != "miner":
+        raise InputError(f"{name} finds no cycles for the rule {rule} to add up. Leave the rule out.")
+    if criterion.not_counted_because and any(stage.rainflow for stage in programme):
+        raise InputError(
+            f"{name} does not go with rainflow counting: {criterion.not_counted_because}. "
+            'Choose another criterion, or counting = "cycle".'
+        )
+    by_instant = isinstance(criterion, PlaneCriterion) and criterion.takes == WORST_INSTANT
+    if by_instant and criterion.has_two_curves(material) and (len(programme) > 1 or rule != "miner"):
+        raise InputError(
+            f"{name} goes with torsion's own S-N curve only for one block under Miner's rule, since its worst instant "
+            "then moves with the life. Give it k and f, or choose findley."
+        )
+
+
+def check_material(name: str, criterion: Criterion, material: Material) -> list[str]:
+    """Refuse a material that the criterion cannot use. Returns warnings for one outside its range."""
+    missing = [key for key in criterion.needs if getattr(material, key) is None]
+    if missing:
+        raise InputError(f"{name} needs {' and '.join(missing)}. Add it to the material, or choose another criterion.")
+    if criterion.validity is None:
+        return []
+    numerator, low, high, denominator, undefined_from, undefined_up_to = criterion.validity
+    ratio = getattr(material, numerator) / getattr(material, denominator)
+    stated = f"{numerator} / {denominator} is {ratio:.3g}"
+    if ratio >= undefined_from:
+        raise InputError(
+            f"{stated}, but the constants of {name} exist only below {undefined_from:g}. "
+            "Check both values; for a brittle material choose max-principal."
+        )
+    if ratio <= undefined_up_to:
+        raise InputError(
+            f"{stated}, but the constants of {name} exist only above {undefined_up_to:.3g}. "
+            "Check both values, or choose another criterion."
+        )
+    outside = f"{stated}, and {name} is meant for {low:.3g} to {high:.3g}. Check both values, or compare criteria."
+    return [outside] * (not low - 1e-9 <= ratio <= high + 1e-9) + _clamping(name, criterion, material)
+
+
+def _clamping(name: str, criterion: Criterion, material: Material) -> list[str]:
+    if not criterion.follows_torsion_curve and torsion_curve(material) != sn_curve(material):
+        return [f"{name} keeps the ratio of the two fatigue limits at all lives, and does not use torsion's own curve."]
+    if not criterion.has_two_curves(material):
+        return []
+    lives = np.logspace(0, 15, 1501)
+    held = ~np.isclose(
+        criterion.strength(material, np.log(lives)).torsion, strength_at(material, np.log(lives)).torsion
+    )
+    edges = np.flatnonzero(np.diff(held, prepend=False, append=False)).reshape(-1, 2)
+    spans = [
+        f"below {lives[end - 1]:.2g}"
+        if start == 0
+        else f"above {lives[start]:.2g}"
+        if end == len(lives)
+        else f"from {lives[start]:.2g} to {lives[end - 1]:.2g}"
+        for start, end in edges
+    ]
+    low, high = criterion.torsion_range(material)
+    return [
+        f"at lives {' and '.join(spans)} cycles, the two S-N curves take torsion / tension out of {name}'s range of "
+        f"{low:.3g} to {high:.3g}. The ratio is clamped there, so torsion does not follow its own curve."
+    ] * bool(spans)

@@ -1,0 +1,74 @@
+"""The stress in the tangent plane of a surface, of a shell or of a plane model."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from fepost.arrays import Floats, Ints
+from fepost.mesh.mesh import Mesh
+from fepost.mesh.results import Results
+from fepost.mesh.sets import free_faces, surface_nodes
+from fepost.tensors.components import as_matrices
+
+_SMOOTH = math.cos(math.radians(40))
+_CHUNK = 2**18
+
+
+def in_tangent_planes(results: Results) -> Results:
+    """With zz = yz = xz = 0 in axes of each site's own. Sites inside a solid, and on beams, are NaN.
+
+    Results without a mesh, and stresses in a shell's local axes, must be in such axes already.
+    """
+    if results.mesh.table_labels:
+        return results
+    body, stress = results.sites.body, np.full(results.stress.shape, np.nan)
+    sites, normals = _face_normals(body)
+    # The body is also cut along the boundaries of materials, which are no surface.
+    outside = (surface_nodes(results.mesh)[results.sites.nodes] | ~body.nodes_of(body.dimensions() == 3))[sites]
+    sites, normals = sites[outside], normals[outside]
+    if len(sites):
+        sites, normals = _least_loaded(sites, normals, results.stress)
+    own_axes = results.sites.local_axes[sites]
+    thin = body.nodes_of(body.dimensions() == 2)[sites]
+    normals[own_axes] = np.where(thin[own_axes, np.newaxis], (0.0, 0.0, 1.0), np.nan)
+    first = np.cross(normals, np.eye(3)[np.nan_to_num(np.abs(normals)).argmin(axis=1)])
+    first /= np.linalg.norm(first, axis=1, keepdims=True)
+    axes, step = np.stack([first, np.cross(normals, first)], axis=1)[:, np.newaxis], _CHUNK // stress.shape[1] + 1
+    for at in range(0, len(sites), step):
+        rows, own = sites[at : at + step], axes[at : at + step]
+        plane = own @ as_matrices(results.stress[rows]) @ own.swapaxes(2, 3)
+        stress[rows] = plane[..., [0, 1, 0, 0, 0, 0], [0, 1, 0, 1, 0, 0]] * (1, 1, 0, 1, 0, 0)
+    return replace(results, stress=stress)
+
+
+def _face_normals(mesh: Mesh) -> tuple[Ints, Floats]:
+    """For each node of each free face of a solid, and of each plane element: the node, and the face's unit normal."""
+    faces = [(corners, nodes) for shape, _, corners, nodes in free_faces(mesh) if shape.dimension == 3]
+    for shape, places in mesh.groups():
+        if shape.dimension == 2:
+            faces.append((mesh.connectivity[places[:, shape.cube_corners[..., 0].ravel()]], mesh.connectivity[places]))
+    sites, normals = [np.empty(0, np.int64)], [np.empty((0, 3))]
+    for corners, nodes in faces:
+        a, b, c, d = np.moveaxis(mesh.points[corners], 1, 0)
+        across = np.cross(d - a, c - b)
+        area = np.linalg.norm(across, axis=1)
+        sites.append(nodes[area > 0].ravel())
+        normals.append(np.repeat(across[area > 0] / area[area > 0, np.newaxis], nodes.shape[1], axis=0))
+    return np.concatenate(sites), np.concatenate(normals)
+
+
+def _least_loaded(sites: Ints, normals: Floats, stress: Floats) -> tuple[Ints, Floats]:
+    """One normal for each site. At an edge, the side with the least traction is the free one: another may be held, or
+    be a plane of symmetry. The faces that run smoothly into it are averaged."""
+    known, owner = np.unique(sites, return_inverse=True)
+    squares = np.zeros((len(known), 3, 3))
+    for frame in range(stress.shape[1]):
+        matrices = as_matrices(np.nan_to_num(stress[known, frame]))
+        squares += matrices @ matrices
+    order = np.lexsort((np.einsum("fi,fij,fj->f", normals, squares[owner], normals), owner))
+    leader = normals[order[np.searchsorted(owner[order], np.arange(len(known)))]]
+    cosines = np.einsum("fi,fi->f", normals, leader[owner])
+    total = np.zeros((len(known), 3))
+    np.add.at(total, owner, normals * (np.sign(cosines) * (np.abs(cosines) > _SMOOTH))[:, np.newaxis])
+    return known, total / np.linalg.norm(total, axis=1, keepdims=True)
