@@ -42,6 +42,19 @@ def check_shaft_on_a_track(names):
     assert Path("shaft_on_a_track.vtu").exists() and Path("shaft_on_a_track.png").exists()
 
 
+def check_own_criterion(names):
+    own, findley = names["assessment"].evaluations.values()
+    assert own.nesf.max() == pytest.approx(findley.nesf.max(), rel=0.2)
+    assert len((ROOT / "examples" / "own_criterion.py").read_text().splitlines()) < 30
+
+
+def check_energy_and_slip_systems(names):
+    for criterion, in_biaxial in names["in_biaxial"].items():
+        in_phase, apart = (names["ellipses"][criterion, phase] for phase in (0, 90))
+        assert apart == pytest.approx(in_phase, rel=2e-3) and in_phase[[0, -1]] == pytest.approx([658, 428], rel=2e-3)
+        assert in_biaxial[-1] == pytest.approx(228, rel=2e-3) and in_biaxial[0] > 1.3 * in_biaxial[-1]
+
+
 def check_grooved_shaft(names):
     assessment = names["assessment"]
     for out in assessment.evaluations.values():

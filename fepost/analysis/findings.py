@@ -85,7 +85,7 @@ def carry_out(job: Job, stages: Stages, source: object, check_mesh: Callable[[Me
         ]
 
         evaluations: dict[str, Evaluation] = {}
-        bases = {}
+        bases: dict[str, Basis] = {}
         for averaging in dict.fromkeys(analysis.averaging for analysis in job.analyses):
             field = averaging(results, stages(f"averaging over {averaging.radius:g}")) if averaging else results
             warnings += field.warnings

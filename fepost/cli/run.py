@@ -41,7 +41,9 @@ def define(parser: ArgumentParser) -> None:
         "--criterion",
         action="append",
         metavar="NAME",
-        help="findley (default), or another from `fepost criteria`; may be repeated",
+        help="findley (default), papuga, matake, mcdiarmid, mcdiarmid-max, max-principal, macha, dang-van, "
+        "dang-van-amplitude, sines, crossland, kakuno-kawada, papadopoulos, energy, mises-haigh, pisarenko-lebedev, "
+        "lebedev, idd or static; gough-pollard needs a job file. `fepost criteria` describes them. May be repeated",
     )
     add("--radius", type=float, help="also evaluate the stress averaged over a ball of this radius")
     add("--frames", metavar="LIST", help="the frames of the cycle, from 1, such as 3 or 1-12 or 1,4 (default: all)")

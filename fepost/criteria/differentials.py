@@ -60,7 +60,7 @@ class Differentials(InvariantCriterion):
         own = [_curve(prototype, tension) for prototype in self.prototypes]
         curves = [tension, torsion, *own]
         corners = np.log(np.unique(np.concatenate([curve.cycles for curve in curves])))
-        between = np.arange(-10, 50, _STEP) if len(set(curves)) > 1 else []
+        between = np.arange(-10, 50, _STEP) if len(set(curves)) > 1 else np.empty(0)
         lives = np.union1d(np.concatenate([corners, [corners[0] - 80, corners[-1] + 200]]), between)
         strength = self.strength(material, lives)
         factor = self.strength(material, math.log(tension.knee_cycles)).level

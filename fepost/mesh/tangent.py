@@ -34,7 +34,7 @@ def in_tangent_planes(results: Results) -> Results:
     normals[own_axes] = np.where(thin[own_axes, np.newaxis], (0.0, 0.0, 1.0), np.nan)
     first = np.cross(normals, np.eye(3)[np.nan_to_num(np.abs(normals)).argmin(axis=1)])
     first /= np.linalg.norm(first, axis=1, keepdims=True)
-    axes, step = np.stack([first, np.cross(normals, first)], axis=1)[:, np.newaxis], _CHUNK // stress.shape[1] + 1
+    axes, step = np.stack([first, np.cross(normals, first)], axis=1)[:, np.newaxis], _CHUNK // len(results.frames) + 1
     for at in range(0, len(sites), step):
         rows, own = sites[at : at + step], axes[at : at + step]
         plane = own @ as_matrices(results.stress[rows]) @ own.swapaxes(2, 3)

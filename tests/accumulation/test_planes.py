@@ -9,7 +9,7 @@ import pytest
 from scipy.optimize import brentq
 
 import fepost
-from tests.support.cycles import CRITERIA, STEEL, rotations, sinusoid, stress, tolerance, turned
+from tests.support.cycles import CRITERIA, FURTHER_CRITERIA, STEEL, rotations, sinusoid, stress, tolerance, turned
 from tests.support.places import DATA, model, row_of
 from tests.support.planes import hemisphere, measures
 
@@ -63,7 +63,7 @@ def test_shear_below_a_true_limit_does_not_draw_matakes_plane_away_from_the_dama
     assert out.damage == pytest.approx(0.01 * 1.2**8, rel=1e-3)
 
 
-@pytest.mark.parametrize("criterion", CRITERIA)
+@pytest.mark.parametrize("criterion", [*CRITERIA, *FURTHER_CRITERIA, "macha", "energy"])
 def test_a_cycle_split_in_two_blocks_is_the_same_cycle(criterion):
     """One block takes another search. The last cycles are uniaxial, so that a cone ties, on a mean that breaks it."""
     rng = np.random.default_rng(2)
@@ -75,7 +75,7 @@ def test_a_cycle_split_in_two_blocks_is_the_same_cycle(criterion):
     assert split.damage == pytest.approx(whole.damage, rel=20 * tolerance(criterion))
 
 
-@pytest.mark.parametrize("criterion", CRITERIA)
+@pytest.mark.parametrize("criterion", [*CRITERIA, *FURTHER_CRITERIA])
 def test_one_sampled_sinusoid_is_the_same_under_both_countings(criterion):
     rng, angle = np.random.default_rng(3), np.arange(72) * np.pi / 36
     loads = np.column_stack([np.ones(72), np.sin(angle), np.cos(angle)])

@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import fepost
-from tests.support.cycles import CRITERIA, STEEL, rotations, tolerance, turned
+from tests.support.cycles import CRITERIA, FURTHER_CRITERIA, STEEL, rotations, tolerance, turned
 from tests.support.planes import measures
 
 pytestmark = pytest.mark.filterwarnings("ignore:the S-N curve does not hold")
 
-METHODS = [(name, {}) for name in CRITERIA]
+METHODS = [(name, {}) for name in (*CRITERIA, *FURTHER_CRITERIA, "macha", "energy")]
 METHODS += [("max-principal", {"mean_stress": name}) for name in ("goodman", "gerber", "swt")]
 
 every_method = pytest.mark.parametrize(("criterion", "options"), METHODS, ids=lambda value: str(value or ""))

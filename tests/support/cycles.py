@@ -6,11 +6,13 @@ from scipy.spatial.transform import Rotation
 from fepost import Material
 
 LIMITS = {"fatigue_limit": 400, "torsion_limit": 260, "pulsating_limit": 330, "ultimate_strength": 900}
-STEEL = Material(**LIMITS, knee_cycles=1e6, slope=8)
+STEEL = Material(**LIMITS, poisson_ratio=0.3, knee_cycles=1e6, slope=8)
 STEEL_TOML = "".join(f"{key} = {value}\n" for key, value in LIMITS.items()) + "knee_cycles = 1e6\nslope = 8\n"
 
 PLANE_CRITERIA = ["findley", "matake", "mcdiarmid", "mcdiarmid-max", "max-principal"]
 CRITERIA = [*PLANE_CRITERIA, "sines", "crossland", "dang-van", "papadopoulos"]
+FURTHER_CRITERIA = ["papuga", "dang-van-amplitude", "kakuno-kawada", "mises-haigh", "lebedev", "pisarenko-lebedev"]
+"""With CRITERIA, those that go with everything."""
 COMPONENTS = ["xx", "yy", "zz", "xy", "yz", "xz"]
 
 

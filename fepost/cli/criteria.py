@@ -1,0 +1,53 @@
+"""fepost criteria"""
+
+import json
+import textwrap
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from fepost.errors import InputError
+
+SUMMARY = "list the criteria, with what each needs and what it is for"
+
+
+def define(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def execute(options: Namespace) -> None:
+    from fepost.cli.terminal import print_warnings
+    from fepost.criteria.table import criterion_names
+
+    entries, faults = [], []
+    for name in criterion_names():
+        try:
+            entries.append(_described(name))
+        except InputError as error:  # one broken package must not hide the rest
+            faults.append(str(error))
+    print(json.dumps(entries, indent=2) if options.json else "\n".join(map(_text, entries)))
+    print_warnings(faults)
+
+
+def _described(name: str) -> dict[str, Any]:
+    from fepost.criteria.criterion import Variants
+    from fepost.criteria.differentials import Differentials
+    from fepost.criteria.table import default_options, entry_of, find_criterion
+
+    entry, criterion = entry_of(name), find_criterion(name, {"plane": [1, 0, 0]})
+    choices = {key: [] if value is None else [value] for key, value in default_options(name).items()}
+    if isinstance(entry.criterion, Variants):
+        choices[entry.criterion.option] = list(entry.criterion.choices)
+    return {
+        "name": name,
+        "purpose": entry.purpose,
+        "needs": [*criterion.needs, *["knee_cycles", "slope"] * isinstance(criterion, Differentials)],
+        "options": choices,
+        "rainflow": criterion.not_counted_because is None,
+    }
+
+
+def _text(entry: dict[str, Any]) -> str:
+    options = [key + f" = {'|'.join(map(str, values))}" * bool(values) for key, values in entry["options"].items()]
+    lines = [f"needs {', '.join(entry['needs']) or 'nothing'}" + "; no rainflow" * (not entry["rainflow"])]
+    lines += [f"options {', '.join(options)}"] * bool(options)
+    return f"{entry['name']:19} {entry['purpose']}\n" + textwrap.indent("\n".join(lines), " " * 22)

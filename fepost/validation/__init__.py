@@ -1,0 +1,1 @@
+"""Criteria against fatigue tests."""

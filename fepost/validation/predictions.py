@@ -1,0 +1,93 @@
+"""What each criterion says of each test."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fepost.analysis.evaluation import as_programme
+from fepost.analysis.method import Method, checked_options
+from fepost.criteria.table import criterion_names, default_options, find_criterion
+from fepost.errors import InputError
+from fepost.jit.chunks import Progress
+from fepost.loading.block import Block
+from fepost.material.material import Material
+from fepost.validation.materials import Groups
+from fepost.validation.table import KINDS, Test
+
+_ALSO = ("max-principal:mean_stress=goodman", "max-principal:mean_stress=swt")
+_SHORTEST, _LONGEST = 1e-3, 1e15
+
+
+class Contender(NamedTuple):
+    label: str
+    criterion: str
+    options: dict[str, Any]
+    chosen: bool
+    """By the user, who then hears of each series that it cannot take."""
+
+
+class Outcome(NamedTuple):
+    label: str
+    test: Test
+    predicted: float
+    """The NESF at a fatigue limit, or the life in cycles."""
+
+
+def contenders(labels: Sequence[str] | None) -> list[Contender]:
+    """A label is NAME, or NAME:OPTION=VALUE with commas between options."""
+    found = []
+    every = [name for name in criterion_names() if name != "static"]
+    for label in dict.fromkeys(labels or [*every, *_ALSO]):
+        name, _, rest = label.partition(":")
+        pairs = [pair.partition("=") for pair in rest.split(",") if pair]
+        options: dict[str, Any] = {key.strip(): _value(value.strip()) for key, _, value in pairs}
+        options |= {"plane": [1, 0, 0]} if "plane" in default_options(name) else {}
+        found.append(Contender(label, name, checked_options(name, "miner", options), bool(labels)))
+    return found
+
+
+def _value(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def predict(
+    groups: Groups, methods: Sequence[Contender], of_lives: bool, progress: Progress | None
+) -> tuple[list[Outcome], list[str]]:
+    """With the reasons why some could not be had."""
+    batches: dict[tuple[Material, int, bool], list[Test]] = defaultdict(list)
+    for material, tests in groups.items():
+        for test in tests:
+            batches[material, len(test.history()), test.kind == KINDS[3]].append(test)
+    outcomes, refusals = [], []
+    for done, method in enumerate(methods, 1):
+        reasons: dict[str, str] = {}
+        for (material, _, unequal), tests in batches.items():
+            try:
+                values = _predicted(method, material, tests, of_lives, unequal)
+                outcomes += [Outcome(method.label, *pair) for pair in zip(tests, values, strict=True)]
+            except InputError as error:
+                reasons |= dict.fromkeys((test.series for test in tests), str(error))
+        if reasons and (method.chosen or not outcomes):
+            refusals += [f"{method.label} is not scored on {series}: {reason}" for series, reason in reasons.items()]
+        if progress:
+            progress(done, len(methods))
+    return outcomes, refusals
+
+
+def _predicted(method: Contender, material: Material, tests: list[Test], of_lives: bool, unequal: bool) -> list[float]:
+    """A life under unequal frequencies is by rainflow, if the criterion allows it. All else is one cycle."""
+    counted = of_lives and unequal and not find_criterion(method.criterion, method.options).not_counted_because
+    block = Block(np.array([test.history() for test in tests]), counting="rainflow" if counted else "cycle")
+    given = as_programme(block, material, None)
+    judge = Method(method.criterion, "miner", method.options, material, given.programme)
+    found = judge(given.stress, np.arange(len(tests)))
+    if not of_lives:
+        return list(map(float, found.nesf))
+    if found.life is None:
+        raise InputError("it gives no life with this material. Add knee_cycles and slope.")
+    return list(map(float, np.clip(found.life * [test.periods for test in tests], _SHORTEST, _LONGEST)))

@@ -1,0 +1,106 @@
+"""A table of fatigue tests under sinusoidal stresses: mean + amplitude·sin(frequency_ratio·ωt − phase)."""
+
+import difflib
+import math
+from fractions import Fraction
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from fepost.arrays import Floats
+from fepost.errors import InputError, located, one_of, positive
+from fepost.tensors.components import COMPONENTS
+from fepost.validation.rows import Row, read_rows
+
+STRENGTHS = ("fatigue_limit", "torsion_limit", "pulsating_limit", "ultimate_strength", "poisson_ratio")
+KINDS = ("in phase", "out of phase", "mean stress", "unequal frequencies")
+
+_SAMPLES = 720
+"""For each cycle of the fastest component. Fewer make false peaks among the planes of greatest shear."""
+_MOST_CYCLES = 32
+_FORMS = ("s{}_a", "s{}_m", "phase_{}_deg", "frequency_ratio_{}")
+_COLUMNS = [*(form.format(c) for form in _FORMS for c in COMPONENTS), *STRENGTHS, "series", "test", "cycles", "runout"]
+_REMARKS = ("material", "source", "note")
+_TRUTH = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False, "": False}
+
+
+class Test(NamedTuple):
+    place: str
+    series: str
+    name: str
+    amplitudes: Floats
+    means: Floats
+    phases: Floats
+    frequencies: tuple[Fraction, ...]
+    """These four are by component."""
+    strengths: dict[str, float]
+    cycles: float | None
+    runout: bool
+
+    @property
+    def kind(self) -> str:
+        """The first that applies, from the end of KINDS."""
+        moving = np.flatnonzero(self.amplitudes)
+        if len({self.frequencies[c] for c in moving}) > 1:
+            return KINDS[3]
+        apart = np.abs(np.sin(np.radians(self.phases[moving] - self.phases[moving[0]]))).max() > 1e-9
+        return KINDS[2] if self.means.any() else KINDS[1] if apart else KINDS[0]
+
+    @property
+    def plain_loading(self) -> str | None:
+        """ "axial" or "torsion" if it is that alone, fully reversed. Such tests calibrate the criteria."""
+        moving = np.flatnonzero(self.amplitudes)
+        return None if len(moving) > 1 or self.means.any() else "axial" if moving[0] < 3 else "torsion"
+
+    @property
+    def periods(self) -> int:
+        """The cycles at the frequency ratio 1 after which the history repeats."""
+        return math.lcm(*(self.frequencies[c].denominator for c in np.flatnonzero(self.amplitudes)))
+
+    def history(self) -> Floats:
+        """(samples, 6)"""
+        cycles = self.periods * np.array(self.frequencies, float) * (self.amplitudes != 0)
+        angle = np.linspace(0, 2 * math.pi, _SAMPLES * round(cycles.max()), endpoint=False)[:, np.newaxis]
+        return np.asarray(self.means + self.amplitudes * np.sin(cycles * angle - np.radians(self.phases)))
+
+
+class Table(NamedTuple):
+    path: Path
+    tests: list[Test]
+    of_lives: bool
+    warnings: list[str]
+
+
+def read_tests(path: Path) -> Table:
+    rows = read_rows(path, _COLUMNS[:6].__contains__, "series,fatigue_limit,torsion_limit,sxx_a,sxy_a,phase_xy_deg")
+    unused = [name for name in rows[0].cells if name not in (*_COLUMNS, *_REMARKS)]
+    for name in unused:
+        # A misspelt stress would be taken as zero.
+        if near := difflib.get_close_matches(name, [c for c in _COLUMNS if c not in rows[0].cells], n=1, cutoff=0.7):
+            raise InputError(f'{path}: unknown column "{name}". Did you mean "{near[0]}"? If not, rename it.')
+    warnings = [f"{path}: the columns {', '.join(unused)} are not used."] * bool(unused)
+    return Table(path, [_test(row, n) for n, row in enumerate(rows, 1)], "cycles" in rows[0].cells, warnings)
+
+
+def _test(row: Row, number: int) -> Test:
+    amplitudes, means, phases, ratios = (
+        np.array([row.number(form.format(c), default) for c in COMPONENTS])
+        for form, default in zip(_FORMS, (0, 0, 0, 1), strict=True)
+    )
+    strengths = {key: value for key in STRENGTHS if (value := row.optional(key)) is not None}
+    cycles = row.number("cycles") if "cycles" in row.cells else None
+    with located(row.place):
+        if not amplitudes.any():
+            raise InputError("all amplitudes are 0. Give one, or delete the line.")
+        ratios = np.where(amplitudes == 0, 1, ratios)
+        frequencies = tuple(Fraction(positive("a frequency ratio", r)).limit_denominator(_MOST_CYCLES) for r in ratios)
+        runout = _TRUTH[one_of("value of runout", row.cells.get("runout", "").lower(), _TRUTH)]
+        names = row.cells.get("series") or row.cells.get("material") or "tests", row.cells.get("test") or str(number)
+        life = None if cycles is None else positive("cycles", cycles)
+        test = Test(row.place, *names, amplitudes, means, phases, frequencies, strengths, life, runout)
+        if test.periods * max(frequencies) > _MOST_CYCLES or not np.allclose(
+            np.array(frequencies, float), ratios, 2e-3
+        ):
+            raise InputError(f"the history must repeat within {_MOST_CYCLES} cycles. Round the frequency ratios.")
+    return test
