@@ -205,7 +205,9 @@ def _prepare(law: Law, paths: Paths, frames: Floats, scratch: BallScratch) -> bo
         # A mean shear counts as tension, and the sign turns on the way to uniaxial compression.
         own[_HAIGH] = own[_MEAN] * law.per_ultimate * (1.0 if p >= 0 else -1.0 if -p >= q else 1 + 2 * p / q)
         for t in range(len(states)):
-            own[_PEAK], own[_PEAK_SHARE] = max((own[_PEAK], own[_PEAK_SHARE]), _level(law.lines, _state(states, t)))
+            level, share = _level(law.lines, _state(states, t))
+            if level > own[_PEAK]:
+                own[_PEAK], own[_PEAK_SHARE] = level, share
     return True
 
 

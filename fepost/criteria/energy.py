@@ -19,7 +19,7 @@ from fepost.tensors.components import HYDROSTATIC, deviator, difference, inner, 
 
 
 def energy(strength: Strength) -> tuple[Floats | float, ...]:
-    """Λ² = Wa/(F(dTa)·W_torsion) + Wm·F(dT_uniaxial)/(F(dTm)·σᵤ²/2E). The measures are the roots of those, as stresses."""
+    """Λ² = Wa/(F(dTa)·W_torsion) + Wm·F(dT_uniaxial)/(F(dTm)·σᵤ²/2E). The measures are their roots, as stresses."""
     return 1 / strength.torsion, 1 / strength.ultimate
 
 
@@ -76,7 +76,8 @@ def _fill(
 ) -> None:
     states, uniaxial = path.states, _weight((1 - 2 * poisson) / 3, beta)
     for node in range(len(frames)):
-        if count := fill_states(frames[node], weights, path):
+        count = fill_states(frames[node], weights, path)
+        if count:
             mean, pressure, j2, square = (0.0, 0.0, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0
             for t in range(count):
                 mean, pressure = plus(mean, dwell[t], deviator(states, t)), pressure + dwell[t] * states[t, HYDROSTATIC]

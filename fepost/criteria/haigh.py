@@ -75,14 +75,17 @@ def _principal_cycle(path: Path, count: int) -> tuple[float, float]:
     states, mean = path
     reach, high, low = 0.0, 0, 0
     for t in range(count):
-        reach, high = max((reach, high), (_reach(states, t), t))
+        if _reach(states, t) > reach:
+            reach, high = _reach(states, t), t
     tilt, best = _TIE * reach / (reach + _reach(mean, 0)) if reach > 0 else 1.0, -math.inf
     # The farthest state goes first, so that the bounds soon spare most pairs their eigenvalues.
     for i in range(high, high + count):
         for j in range(count if _reach(states, i % count) + reach * (1 + 2 * _TIE) >= best else 0):
             change, pressure = _tilted(path, i % count, j, tilt)
             if 2 / ROOT3 * math.sqrt(inner(change, change)) + pressure > best:
-                best, high, low = max((best, high, low), (extreme_values(change)[0] + pressure, i % count, j))
+                value = extreme_values(change)[0] + pressure
+                if value > best:
+                    best, high, low = value, i % count, j
     normal = principal(_tilted(path, high, low, tilt)[0])[1]
     one = inner(resolver(normal, normal), deviator(states, high)) + states[high, HYDROSTATIC]
     other = inner(resolver(normal, normal), deviator(states, low)) + states[low, HYDROSTATIC]
@@ -94,7 +97,8 @@ def _principal_cycle(path: Path, count: int) -> tuple[float, float]:
 @kernel
 def _fill(frames: Floats, weights: Weights, zeta: float, found: Floats, path: Path, scratch: BallScratch) -> None:
     for node in range(len(frames)):
-        if count := fill_path(frames[node], weights, path):
+        count = fill_path(frames[node], weights, path)
+        if count:
             radius, centre = smallest_ball(path.states, count, scratch)
             centre = plus(centre, 1.0, deviator(path.mean, 0))
             amplitude, mean = _principal_cycle(path, count) if zeta != 1 else (0.0, 0.0)

@@ -1,4 +1,4 @@
-"""Criteria that judge the worst instant of a history, with its mean: static strength, Macha's, and Gough and Pollard's."""
+"""Criteria of the worst instant of a history, with its mean: static strength, Macha's, and Gough and Pollard's."""
 
 import math
 from collections.abc import Mapping
@@ -40,7 +40,8 @@ def stresses_on(path: Path, t: int, normal: Vector) -> tuple[float, float]:
 @kernel
 def _fill_static(frames: Floats, weights: Weights, tresca: bool, found: Floats, path: Path) -> None:
     for node in range(len(frames)):
-        if count := fill_path(frames[node], weights, path):
+        count = fill_path(frames[node], weights, path)
+        if count:
             found[node] = 0.0
             for t in range(count):
                 s = _state(path, t)[0]
@@ -58,15 +59,16 @@ def _peak(tresca: bool, frames: Floats, weights: Weights, _: Constants) -> tuple
 def _fill_macha(frames: Floats, weights: Weights, ks: Floats, found: Measured, path: Path) -> None:
     """On Mohr's outer circle, τ + k·σn peaks at k·centre + √(1 + k²)·radius."""
     for node in range(len(frames)):
-        if count := fill_path(frames[node], weights, path):
+        count = fill_path(frames[node], weights, path)
+        if count:
             k, best, worst = ks[node], -math.inf, 0
             for t in range(count):
                 s, pressure = _state(path, t)
                 high, low = extreme_values(s)
-                best, worst = max(
-                    (best, worst), (k * (pressure + (high + low) / 2) + math.hypot(1, k) * (high - low) / 2, t)
-                )
-            (_, first, _, third), cos = principal(_state(path, worst)[0]), k / math.hypot(1, k)
+                value = k * (pressure + (high + low) / 2) + math.hypot(1.0, k) * (high - low) / 2
+                if value > best:
+                    best, worst = value, t
+            (_, first, _, third), cos = principal(_state(path, worst)[0]), k / math.hypot(1.0, k)
             normal = twin_planes(math.sqrt((1 + cos) / 2), first, math.sqrt((1 - cos) / 2), third)[0]
             found.values[node, 0], found.values[node, 2] = stresses_on(path, worst, normal)
             found.values[node, 1] = 0.0
@@ -86,7 +88,8 @@ def _fill_ellipse(frames: Floats, weights: Weights, normal: Vector, on: Floats, 
         best = -1.0
         for t in range(fill_path(frames[node], weights, path)):
             shear, stress = stresses_on(path, t, normal)
-            if (value := math.hypot(on[node, 0] * shear, on[node, 1] * stress)) > best:
+            value = math.hypot(on[node, 0] * shear, on[node, 1] * stress)
+            if value > best:
                 best, found[0, node], found[1, node] = value, shear, stress
 
 

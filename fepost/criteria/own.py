@@ -112,8 +112,8 @@ def _compiled(formula: Formula) -> Any:
     except numba.core.errors.NumbaError as error:
         lines = [line for line in str(error).splitlines() if line.strip() and not line.startswith("Failed in")]
         raise InputError(
-            f"the criterion {formula.__name__} cannot be compiled: {lines[0][:200]}. Use arithmetic, `math`, min and max "
-            f"on plane.{', .'.join(Plane._fields)} and material.{', .'.join(Strengths._fields)}."
+            f"the criterion {formula.__name__} cannot be compiled: {lines[0][:200]}. Use arithmetic, `math`, "
+            f"min and max on plane.{', .'.join(Plane._fields)} and material.{', .'.join(Strengths._fields)}."
         ) from None
     compiled.disable_compile()
     return compiled

@@ -34,7 +34,7 @@ def twin_planes(cos: float, first: Vector, sin: float, third: Vector) -> tuple[V
 
 @inlined
 def _papuga_cosine(shear: float, constant: float, swing: float) -> float:
-    """Λ is the greatest root of Λ² = Λ·(constant + swing·cos) + shear²·sin². For a given Λ that peaks in closed form."""
+    """Λ is the greatest root of Λ² = Λ·(constant + swing·cos) + shear²·sin². For a given Λ, its peak is known."""
     cos = 0.0
     for _ in range(12):
         rest = constant + swing * cos

@@ -105,6 +105,7 @@ def measures_on(frames: Floats, weights: Weights, normals: Floats) -> Floats:
 @kernel
 def _measure(frames: Floats, weights: Weights, found: CriticalPlanes, path: Path, scratch: PlaneScratch) -> None:
     for node in range(len(frames)):
-        if count := fill_path(frames[node], weights, path):
+        count = fill_path(frames[node], weights, path)
+        if count:
             normal = found.normal[node, 0], found.normal[node, 1], found.normal[node, 2]
             _record(found, node, path, count, normal, scratch)
