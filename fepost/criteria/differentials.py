@@ -77,7 +77,7 @@ class Differentials(InvariantCriterion):
                 np.column_stack([inverse, np.maximum(onward, 1e-6 * inverse[:, -1])]),
             )
         inverse = np.maximum.accumulate(inverse)
-        slope = min(min(curve.slopes) for curve in curves)
+        slope = float(min(min(curve.slopes) for curve in curves))
         return Lines(shares, lives, inverse, inverse[np.searchsorted(lives, corners[-1])].copy(), slope)
 
 

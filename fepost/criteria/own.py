@@ -58,7 +58,7 @@ class OwnCriterion(PlaneCriterion):
         """Not if F holds a stress of its own, which shows when the strengths are doubled."""
         if not super().scales_with_life(material):
             return False
-        limits = self.weights_at(self.strength(material, math.log(material.knee_cycles or 1)), 1)[0]
+        limits = self.weights_at(self.strength(material, math.log(material.knee_cycles or 1)), 1)[0].astype(float)
         cycles = np.nanmax([*limits, 1]) * np.random.default_rng(0).uniform([0, 0, 0, -1], 1, (16, 4))
         nesf = [[f * self.kernel(math.nan, *cycle, *f * limits) for cycle in cycles] for f in (1, 2)]
         return bool(np.allclose(nesf[0], nesf[1], rtol=1e-6))
@@ -115,5 +115,4 @@ def _compiled(formula: Formula) -> Any:
             f"the criterion {formula.__name__} cannot be compiled: {lines[0][:200]}. Use arithmetic, `math`, "
             f"min and max on plane.{', .'.join(Plane._fields)} and material.{', .'.join(Strengths._fields)}."
         ) from None
-    compiled.disable_compile()
     return compiled

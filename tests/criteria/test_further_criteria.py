@@ -101,7 +101,7 @@ def test_slip_systems_have_their_closed_form_and_are_the_distortion_energy(seed)
 
 
 def test_energy_weights_the_samples_by_their_times():
-    times = np.concatenate([np.linspace(0, 0.5, 300, endpoint=False), np.linspace(0.5, 1, 100, endpoint=False)])
+    times = np.union1d(np.arange(0, 900, 3), np.arange(100, 350)) / 900
     block = fepost.Block(np.outer(np.sin(2 * np.pi * times), stress(xx=400)), times=times)
     assert nesf(block, "energy") == pytest.approx(1, rel=1e-4)
     assert nesf([stress(xx=700), stress(xx=100)], "energy") == pytest.approx(math.hypot(300 / 400, 400 / 900))
