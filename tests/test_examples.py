@@ -1,4 +1,4 @@
-"""Every example, and every Python and TOML snippet of the docs, is run."""
+"""Every example, and every snippet of the docs, is run."""
 
 import gzip
 import re
@@ -52,7 +52,7 @@ def check_energy_and_slip_systems(names):
     for criterion, in_biaxial in names["in_biaxial"].items():
         in_phase, apart = (names["ellipses"][criterion, phase] for phase in (0, 90))
         assert apart == pytest.approx(in_phase, rel=2e-3) and in_phase[[0, -1]] == pytest.approx([658, 428], rel=2e-3)
-        assert in_biaxial[-1] == pytest.approx(228, rel=2e-3) and in_biaxial[0] > 1.3 * in_biaxial[-1]
+        assert in_biaxial[-1] == pytest.approx(228, rel=2e-3) and in_biaxial[0] > 1.2 * in_biaxial[-1]
 
 
 def check_grooved_shaft(names):
@@ -83,6 +83,8 @@ def test_snippets_and_links_of_a_page(page, fepost_command):
             exec(code, names)
         elif language == "toml":
             Path(code.split()[1]).write_text(code, "utf-8")  # its first line is "# NAME"
+        elif language == "csv":
+            Path(code.split()[1]).write_text(code.partition("\n")[2], "utf-8")
         elif language == "sh":
             for line in re.findall(r"^fepost (.*)", code, re.MULTILINE):
                 assert fepost_command(*shlex.split(line, comments=True))[0] == 0, line

@@ -2,8 +2,8 @@
 
     dD = R·√(ds_r² + (f_c·ds_c)² + (f_tau·dτ)²)        R = d/ds of 1/(i*·N(s))
 
-A state's *level* is its distance from the origin over that of the line of the limits. A mean stress moves the lines
-along Haigh's line: N is then that of the level less the mean's, over 1 − σm/σᵤ.
+A state's *level* is its distance from the origin over that of the line of the limits. Under a mean stress the path is
+taken about its mean, and the lines move along Haigh's line: N is that of the level over 1 − σm/σᵤ.
 """
 
 import math
@@ -19,6 +19,7 @@ from fepost.jit.kernel import inlined, internal, kernel
 from fepost.jit.root import advanced, search_from
 from fepost.loading.history import Weights, joined
 from fepost.tensors.ball import BallScratch, ball_scratch, smallest_ball
+from fepost.tensors.vectors import blend, dot
 
 RATIOS = ("radial_ratio", "circumferential_ratio", "rotation_ratio")
 
@@ -26,8 +27,9 @@ _ROOT2 = math.sqrt(2)
 _COARSEST, _FINEST, _CONVERGED = 8.0, 1024.0, 2e-3
 """Steps for each radius of the path, and the change of damage at which their doubling stops."""
 _FLAT = 1e-4
-_MEAN, _HAIGH, _RADIUS, _PEAK, _PEAK_SHARE = range(5)
-"""The columns of `Paths.blocks`: the level of the mean, its σm/σᵤ, the path's radius, and its highest state."""
+_GAUSS = 0.5 - math.sqrt(1 / 12), 0.5 + math.sqrt(1 / 12)
+_HAIGH, _RADIUS, _PEAK = range(3, 6)
+"""The columns of `Paths.blocks` after the mean state: its σm/σᵤ, the path's radius, and the highest level."""
 
 State = tuple[float, float, float]
 """p, u = (σx − σy)/2 and v = τxy."""
@@ -65,7 +67,7 @@ def integrated(task: Task, criterion: Differentials, frames: Floats) -> Fields:
     law = Law(lines, criterion.f_c, criterion.f_tau, criterion.breaking, tension / (material.ultimate_strength or 1))
     closed = np.array([stage.residue != "half" for stage in task.programme], float)
     paths = Paths(
-        weights, starts, closed, task.repeats, np.zeros((starts[-1], 6)), np.zeros((blocks, 5)), np.zeros(blocks)
+        weights, starts, closed, task.repeats, np.zeros((starts[-1], 6)), np.zeros((blocks, 6)), np.zeros(blocks)
     )
     verdicts = verdicts_for(len(frames), blocks)
     _fill(frames, law, paths, ball_scratch(), verdicts)
@@ -111,6 +113,12 @@ def _state(states: Floats, t: int) -> State:
 
 
 @inlined
+def _from(states: Floats, t: int, centre: State) -> State:
+    row = t % len(states)
+    return states[row, 0] - centre[0], states[row, 1] - centre[1], states[row, 2] - centre[2]
+
+
+@inlined
 def _between(start: State, end: State, x: float) -> State:
     return start[0] + x * (end[0] - start[0]), start[1] + x * (end[1] - start[1]), start[2] + x * (end[2] - start[2])
 
@@ -137,14 +145,14 @@ def _steps(start: State, end: State, density: float) -> int:
 
 
 @internal
-def _along(law: Law, start: State, end: State, steps: int, mean: float, gain: float, true_limit: bool) -> float:
-    """i* times the damage of a straight piece. R is taken as its mean over each step, which is exact on a ray."""
+def _along(law: Law, start: State, end: State, steps: int, gain: float, true_limit: bool) -> float:
+    """i* = 4 times the damage of a straight piece. R is taken as its mean over each step, which is exact on a ray."""
     total, before, lines = 0.0, start, law.lines
-    low = gain * (_level(lines, start)[0] - mean)
+    low = gain * _level(lines, start)[0]
     for step in range(1, steps + 1):
         after = _between(start, end, step / steps)
         middle = _between(before, after, 0.5)
-        (level, share), high = _level(lines, middle), gain * (_level(lines, after)[0] - mean)
+        (level, share), high = _level(lines, middle), gain * _level(lines, after)[0]
         a, b = min(low, high), max(low, high)
         a = min(a, b * (1 - 1e-6))
         if b > (1 if true_limit else 0) and level > 0:
@@ -168,21 +176,39 @@ def _damage(law: Law, paths: Paths, log_load: float, density: float) -> float:
         states, own = paths.states[paths.starts[block] : paths.starts[block + 1]], paths.blocks[block]
         gain, damage = load / (1 - load * own[_HAIGH]), 0.0
         # The level is convex, so a piece whose ends are both far down adds nothing.
-        floor = own[_MEAN] + (own[_PEAK] - own[_MEAN]) * math.exp(-14 / lines.gentlest)
+        floor = own[_PEAK] * math.exp(-14 / lines.gentlest)
+        mean = _state(paths.blocks, block)
         for t in range(len(states) - 1 + int(paths.closed[block]) if own[_RADIUS] > 0 and gain > 0 else 0):
-            start, end = _state(states, t), _state(states, (t + 1) % len(states))
+            start, end = _from(states, t, mean), _from(states, t + 1, mean)
             if max(_level(lines, start)[0], _level(lines, end)[0]) > floor:
                 steps = _steps(start, end, density / own[_RADIUS])
-                damage += _along(law, start, end, steps, own[_MEAN], gain, true_limit)
-        # i*, eq. 2.3.2-3: from 4 without a mean, to 2 where only one end of the largest cycle does damage.
-        near = _per_cycle(lines, gain * (own[_PEAK] - own[_MEAN]), own[_PEAK_SHARE])
-        far = _per_cycle(lines, gain * (own[_PEAK] - 3 * own[_MEAN]), own[_PEAK_SHARE])
-        divisor = 2 + 2 * far / near if 0 < near < math.inf else 4.0
-        paths.shares[block] = (
-            paths.repeats[block] * damage / divisor if 0 < gain < math.inf and damage >= 0 else math.inf
-        )
+                damage += _along(law, start, end, steps, gain, true_limit)
+        paths.shares[block] = paths.repeats[block] * damage / 4 if 0 < gain < math.inf and damage >= 0 else math.inf
         total += paths.shares[block]
     return math.log(total)
+
+
+@internal
+def _mean(states: Floats, pieces: int, centre: State, radius: float, slope: float) -> State:
+    """The state about which the path does the least damage on a sphere, by Newton's method from `centre`.
+
+    It is the middle of one cycle however that is sampled, and a rare overload does not draw it away.
+    """
+    power = max(slope - 1, 2.0)
+    for _ in range(100):
+        pull, stiffness = (0.0, 0.0, 0.0), 0.0
+        for t in range(pieces):
+            start, end = _from(states, t, centre), _from(states, t + 1, centre)
+            change, steps = blend(1.0, end, -1.0, start), _steps(start, end, _COARSEST / radius)
+            for step in range(steps):
+                for place in _GAUSS:
+                    at = _between(start, end, (step + place) / steps)
+                    weight = math.sqrt(dot(change, change)) / steps * (dot(at, at) / radius**2) ** (power / 2 - 1)
+                    pull, stiffness = blend(1.0, pull, weight, at), stiffness + (power - 1) * weight
+        centre = blend(1.0, centre, 1 / stiffness, pull)
+        if dot(pull, pull) < (1e-5 * radius * stiffness) ** 2:
+            break
+    return centre
 
 
 @internal
@@ -199,15 +225,20 @@ def _prepare(law: Law, paths: Paths, frames: Floats, scratch: BallScratch) -> bo
     for block in range(len(paths.repeats)):
         states, own = paths.states[paths.starts[block] : paths.starts[block + 1]], paths.blocks[block]
         radius, centre = smallest_ball(states, len(states), scratch)
-        p, q = centre[0], math.hypot(centre[1], centre[2])
-        own[_RADIUS], own[_PEAK], own[_PEAK_SHARE] = radius if radius > 1e-12 * (abs(p) + q) else 0.0, 0.0, 0.0
-        own[_MEAN] = _level(law.lines, (p, q, 0.0))[0] if law.per_ultimate else 0.0
+        mean = centre[0], centre[1], centre[2]
+        own[_RADIUS], own[_PEAK] = radius if radius > 1e-12 * math.sqrt(dot(mean, mean)) else 0.0, 0.0
+        if not law.per_ultimate:
+            mean = 0.0, 0.0, 0.0
+        elif own[_RADIUS] > 0:
+            mean = _mean(states, len(states) - 1 + int(paths.closed[block]), mean, radius, law.lines.gentlest)
+        own[0], own[1], own[2] = mean
+        p, q = mean[0], math.hypot(mean[1], mean[2])
         # A mean shear counts as tension, and the sign turns on the way to uniaxial compression.
-        own[_HAIGH] = own[_MEAN] * law.per_ultimate * (1.0 if p >= 0 else -1.0 if -p >= q else 1 + 2 * p / q)
+        own[_HAIGH] = (
+            _level(law.lines, mean)[0] * law.per_ultimate * (1.0 if p >= 0 else -1.0 if -p >= q else 1 + 2 * p / q)
+        )
         for t in range(len(states)):
-            level, share = _level(law.lines, _state(states, t))
-            if level > own[_PEAK]:
-                own[_PEAK], own[_PEAK_SHARE] = level, share
+            own[_PEAK] = max(own[_PEAK], _level(law.lines, _from(states, t, mean))[0])
     return True
 
 
@@ -245,7 +276,7 @@ def _fill(frames: Floats, law: Law, paths: Paths, scratch: BallScratch, verdicts
             continue
         highest = 1e-200
         for own in paths.blocks:
-            highest = max(highest, own[_PEAK] - own[_MEAN] + max(own[_HAIGH], 0.0))
+            highest = max(highest, own[_PEAK] + max(own[_HAIGH], 0.0))
         root = search_from(0.1 - math.log(highest), law.lines.gentlest)
         density = _converged(law, paths, root.at)[0]
         while not root.found:

@@ -59,7 +59,7 @@ def _measures(frames: Floats, weights: Weights, constants: Constants) -> tuple[F
     strength, found = constants.strength, np.full((2, len(frames)), np.nan)
     beta = _beta(round(float(np.ravel(strength.tension / strength.torsion)[0]), 12), strength.poisson)
     dwell = _dwell(constants.times, len(weights.frames))
-    _fill(frames, weights, dwell, strength.poisson, beta, found, path_scratch(weights))
+    _fill(frames, weights, dwell, constants.times is None, strength.poisson, beta, found, path_scratch(weights))
     return tuple(found)
 
 
@@ -70,22 +70,32 @@ def _weighted(j2: float, pressure_squared: float, poisson: float, beta: float) -
     return (spherical + distortion) / _weight(spherical / (spherical + distortion), beta)
 
 
+@inlined
+def _ends_as_it_starts(states: Floats, count: int) -> bool:
+    gap, step = 0.0, 0.0
+    for c in range(6):
+        gap += (states[count - 1, c] - states[0, c]) ** 2
+        step += (states[count - 1, c] - states[count - 2, c]) ** 2
+    return count > 2 and gap < 1e-8 * step
+
+
 @kernel
 def _fill(
-    frames: Floats, weights: Weights, dwell: Floats, poisson: float, beta: float, found: Floats, path: Path
+    frames: Floats, weights: Weights, dwell: Floats, even: bool, poisson: float, beta: float, found: Floats, path: Path
 ) -> None:
     states, uniaxial = path.states, _weight((1 - 2 * poisson) / 3, beta)
     for node in range(len(frames)):
         count = fill_states(frames[node], weights, path)
         if count:
-            mean, pressure, j2, square = (0.0, 0.0, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0
+            mean, pressure, j2, square, stretch = (0.0, 0.0, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0, 1.0
+            if even and _ends_as_it_starts(states, count):
+                count, stretch = count - 1, count / (count - 1)
             for t in range(count):
-                mean, pressure = plus(mean, dwell[t], deviator(states, t)), pressure + dwell[t] * states[t, HYDROSTATIC]
+                share = stretch * dwell[t]
+                mean, pressure = plus(mean, share, deviator(states, t)), pressure + share * states[t, HYDROSTATIC]
             for t in range(count):
-                change, share = (
-                    difference(deviator(states, t), mean),
-                    dwell[t] / (2 if count == 2 else 1),
-                )  # two stand for a sinusoid
+                share = 0.25 if count == 2 else stretch * dwell[t]  # two states stand for a sinusoid
+                change = difference(deviator(states, t), mean)
                 j2, square = (
                     j2 + share * inner(change, change),
                     square + share * (states[t, HYDROSTATIC] - pressure) ** 2,

@@ -19,6 +19,8 @@ from fepost.jit.kernel import internal
 from fepost.jit.root import advanced, search_from
 from fepost.material.material import Material, Strength
 
+_FAINT = 1e-6
+
 
 class Plane(NamedTuple):
     shear_amplitude: float
@@ -96,6 +98,7 @@ def _compiled(formula: Formula) -> Any:
         # A plane without any shear would divide by zero in the common ratio σn/τa.
         shear, strengths = max(shear, 1e-12 * size), Strengths(a, b, c, ultimate)
         root = search_from(math.log((a if a > 0 else b if b > 0 else size) / size), 1.0)
+        least = math.inf
         while not root.found:
             x = math.exp(min(root.at, 200.0))
             value = function(
@@ -103,7 +106,17 @@ def _compiled(formula: Formula) -> Any:
             )
             if math.isnan(value) and root.steps == 0:
                 raise InputError(undefined)
-            root = advanced(root, math.log(value) if value > 0 else math.inf if math.isnan(value) else -math.inf)
+            if not value > 0 and root.steps == 0:
+                faint = x * _FAINT
+                plane = Plane(
+                    faint * shear, faint * shear_mean, faint * amplitude, faint * mean, faint * (mean + amplitude)
+                )
+                least = math.log(faint) if function(plane, strengths) > 0 else least
+            least = min(least, root.at) if value > 0 else least
+            # F rises, so where it is no longer positive it has gone through a pole, as σa/(1 − σm/σᵤ) does.
+            root = advanced(
+                root, math.log(value) if value > 0 else math.inf if math.isnan(value) or root.at > least else -math.inf
+            )
         return math.exp(-root.at)
 
     compiled = numba.njit(nogil=True, error_model="numpy")(nesf)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fepost.criteria.criterion import WORST_INSTANT, Criterion, PlaneCriterion
+from fepost.criteria.differentials import Differentials
 from fepost.errors import InputError
 from fepost.loading.programme import Programme
 from fepost.material.material import Material, sn_curve, strength_at, torsion_curve
@@ -45,7 +46,20 @@ def check_material(name: str, criterion: Criterion, material: Material) -> list[
             "Check both values, or choose another criterion."
         )
     outside = f"{stated}, and {name} is meant for {low:.3g} to {high:.3g}. Check both values, or compare criteria."
-    return [outside] * (not low - 1e-9 <= ratio <= high + 1e-9) + _clamping(name, criterion, material)
+    return (
+        [outside] * (not low - 1e-9 <= ratio <= high + 1e-9)
+        + _clamping(name, criterion, material)
+        + _open_ellipse(criterion, ratio)
+    )
+
+
+def _open_ellipse(criterion: Criterion, ratio: float) -> list[str]:
+    if not isinstance(criterion, Differentials) or ratio >= 0.55 or any(p.ratio > 0 for p in criterion.prototypes):
+        return []
+    return [
+        f"with torsion_limit / fatigue_limit = {ratio:.3g}, idd takes equal biaxial tension as far less harmful than "
+        "uniaxial tension. Give its limit: prototypes = [{ ratio = 1, limit = ... }]."
+    ]
 
 
 def _clamping(name: str, criterion: Criterion, material: Material) -> list[str]:

@@ -18,14 +18,16 @@ _CHUNK = 2**18
 def in_tangent_planes(results: Results) -> Results:
     """With zz = yz = xz = 0 in axes of each site's own. Sites inside a solid, and on beams, are NaN.
 
+    A plane model with a stress along z is taken as the section of a solid.
     Results without a mesh, and stresses in a shell's local axes, must be in such axes already.
     """
     if results.mesh.table_labels:
         return results
     body, stress = results.sites.body, np.full(results.stress.shape, np.nan)
-    sites, normals = _face_normals(body)
+    thick = has_hoop_stress(results)
+    sites, normals = _face_normals(body, thick)
     # The body is also cut along the boundaries of materials, which are no surface.
-    outside = (surface_nodes(results.mesh)[results.sites.nodes] | ~body.nodes_of(body.dimensions() == 3))[sites]
+    outside = (surface_nodes(results.mesh)[results.sites.nodes] | ~body.nodes_of(body.dimensions() == 3 - thick))[sites]
     sites, normals = sites[outside], normals[outside]
     if len(sites):
         sites, normals = _least_loaded(sites, normals, results.stress)
@@ -42,16 +44,27 @@ def in_tangent_planes(results: Results) -> Results:
     return replace(results, stress=stress)
 
 
-def _face_normals(mesh: Mesh) -> tuple[Ints, Floats]:
-    """For each node of each free face of a solid, and of each plane element: the node, and the face's unit normal."""
-    faces = [(corners, nodes) for shape, _, corners, nodes in free_faces(mesh) if shape.dimension == 3]
+def has_hoop_stress(results: Results) -> bool:
+    """Whether it is a plane model with a stress along z, as in plane strain or in a body of revolution."""
+    mesh = results.mesh
+    if mesh.table_labels or mesh.has_shells or mesh.dimensions().max() != 2 or not mesh.is_flat():
+        return False
+    return bool(np.nansum(np.abs(results.stress[..., 2])) > 0.02 * np.nansum(np.abs(results.stress[..., :2])))
+
+
+def _face_normals(mesh: Mesh, thick: bool) -> tuple[Ints, Floats]:
+    """For each node of each free face of a solid, and of each plane element: the node, and the face's unit normal.
+
+    The faces of a `thick` plane model are its edges.
+    """
+    faces = [(corners, nodes) for shape, _, corners, nodes in free_faces(mesh) if shape.dimension == 3 - thick]
     for shape, places in mesh.groups():
-        if shape.dimension == 2:
+        if shape.dimension == 2 and not thick:
             faces.append((mesh.connectivity[places[:, shape.cube_corners[..., 0].ravel()]], mesh.connectivity[places]))
     sites, normals = [np.empty(0, np.int64)], [np.empty((0, 3))]
     for corners, nodes in faces:
         a, b, c, d = np.moveaxis(mesh.points[corners], 1, 0)
-        across = np.cross(d - a, c - b)
+        across = np.cross(d - a, (0, 0, 1) if thick else c - b)
         area = np.linalg.norm(across, axis=1)
         sites.append(nodes[area > 0].ravel())
         normals.append(np.repeat(across[area > 0] / area[area > 0, np.newaxis], nodes.shape[1], axis=0))

@@ -8,6 +8,7 @@ import numpy as np
 
 from fepost.analysis.evaluation import as_programme
 from fepost.analysis.method import Method, checked_options
+from fepost.criteria.criterion import PlaneCriterion
 from fepost.criteria.table import criterion_names, default_options, find_criterion
 from fepost.errors import InputError
 from fepost.jit.chunks import Progress
@@ -81,8 +82,11 @@ def predict(
 
 def _predicted(method: Contender, material: Material, tests: list[Test], of_lives: bool, unequal: bool) -> list[float]:
     """A life under unequal frequencies is by rainflow, if the criterion allows it. All else is one cycle."""
-    counted = of_lives and unequal and not find_criterion(method.criterion, method.options).not_counted_because
-    block = Block(np.array([test.history() for test in tests]), counting="rainflow" if counted else "cycle")
+    criterion = find_criterion(method.criterion, method.options)
+    counted = of_lives and unequal and not criterion.not_counted_because
+    # Where the shear path is nearly a circle, even 720 samples leave false peaks that tie.
+    finer = 1 + (isinstance(criterion, PlaneCriterion) and criterion.by_greatest_shear and not (of_lives or unequal))
+    block = Block(np.array([test.history(finer) for test in tests]), counting="rainflow" if counted else "cycle")
     given = as_programme(block, material, None)
     judge = Method(method.criterion, "miner", method.options, material, given.programme)
     found = judge(given.stress, np.arange(len(tests)))

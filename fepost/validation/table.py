@@ -58,10 +58,10 @@ class Test(NamedTuple):
         """The cycles at the frequency ratio 1 after which the history repeats."""
         return math.lcm(*(self.frequencies[c].denominator for c in np.flatnonzero(self.amplitudes)))
 
-    def history(self) -> Floats:
+    def history(self, finer: int = 1) -> Floats:
         """(samples, 6)"""
         cycles = self.periods * np.array(self.frequencies, float) * (self.amplitudes != 0)
-        angle = np.linspace(0, 2 * math.pi, _SAMPLES * round(cycles.max()), endpoint=False)[:, np.newaxis]
+        angle = np.linspace(0, 2 * math.pi, finer * _SAMPLES * round(cycles.max()), endpoint=False)[:, np.newaxis]
         return np.asarray(self.means + self.amplitudes * np.sin(cycles * angle - np.radians(self.phases)))
 
 
@@ -75,9 +75,12 @@ class Table(NamedTuple):
 def read_tests(path: Path) -> Table:
     rows = read_rows(path, _COLUMNS[:6].__contains__, "series,fatigue_limit,torsion_limit,sxx_a,sxy_a,phase_xy_deg")
     unused = [name for name in rows[0].cells if name not in (*_COLUMNS, *_REMARKS)]
+    absent = [column for column in _COLUMNS if column not in rows[0].cells]
     for name in unused:
         # A misspelt stress would be taken as zero.
-        if near := difflib.get_close_matches(name, [c for c in _COLUMNS if c not in rows[0].cells], n=1, cutoff=0.7):
+        if near := [c for c in absent if name.startswith(c)] or difflib.get_close_matches(
+            name, absent, n=1, cutoff=0.7
+        ):
             raise InputError(f'{path}: unknown column "{name}". Did you mean "{near[0]}"? If not, rename it.')
     warnings = [f"{path}: the columns {', '.join(unused)} are not used."] * bool(unused)
     return Table(path, [_test(row, n) for n, row in enumerate(rows, 1)], "cycles" in rows[0].cells, warnings)

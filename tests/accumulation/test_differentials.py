@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import pyvista
 
 import fepost
 from fepost.mesh.sets import surface_nodes
@@ -91,7 +92,7 @@ def test_blocks_and_irregular_histories_add_up():
 
 
 def test_no_load_is_safe_and_a_mean_beyond_the_ultimate_strength_is_not():
-    out = idd(np.array([sinusoid(xx=0), sinusoid(xx=10) + stress(xx=950), sinusoid(xx=np.nan)]))
+    out = idd(np.array([sinusoid(xx=0), sinusoid(xx=10) + stress(xx=950), np.nan * sinusoid(xx=1)]))
     np.testing.assert_equal((out.nesf[0], *out.life), (0, np.inf, 0, np.nan))
 
 
@@ -133,3 +134,42 @@ def test_what_idd_cannot_take_is_refused(cycle, options, message):
 def test_a_mean_without_an_ultimate_strength_is_pointed_out():
     with pytest.warns(fepost.InputWarning, match="Add ultimate_strength"):
         idd(sinusoid(xx=200) + stress(xx=200), LINE)
+
+
+@pytest.mark.parametrize("peak", [500, 700, -700])
+def test_one_overload_only_adds_damage(peak):
+    signal = np.array([440, -440] * 1000 + ([peak, -440] if peak > 0 else [440, peak]))
+    expected = (2001 * 1.1**8 + (abs(peak) / 400) ** 8) / 2e6
+    assert idd(fepost.Block([stress(xx=1)], loads=signal)).damage == pytest.approx(expected, rel=0.02)
+
+
+@pytest.mark.parametrize(("ripples", "within"), [(0, 1e-3), (500, 0.015)])
+def test_uneven_samples_leave_a_cycle_its_mean_and_ripples_hardly_move_it(ripples, within):
+    block = fepost.Block([stress(xx=1)], loads=[700, 300, 250, 0] + [200, 194] * ripples, repeats=1e6)
+    assert idd(block).nesf == pytest.approx(350 / 400 + 350 / 900, rel=within)
+
+
+@pytest.mark.parametrize(("mean", "haigh"), [(stress(xx=200), 200 / 900), (stress(xy=130), 200 / 900)])
+@pytest.mark.parametrize("cycle", [sinusoid(xy=260), sinusoid(yy=400)])
+def test_a_mean_across_the_amplitude_does_harm(cycle, mean, haigh):
+    assert idd(cycle + mean).nesf == pytest.approx(1 + haigh, rel=1e-3)
+
+
+def test_a_hoop_stress_is_judged_at_the_edges(tmp_path):
+    grid = pyvista.StructuredGrid(*np.meshgrid(np.arange(5.0, 9), np.arange(4.0), [0.0])).cast_to_unstructured_grid()
+    grid.point_data["stress"] = np.tile(stress(zz=440), (16, 1))
+    grid.save(tmp_path / "ring.vtu")
+    job = fepost.Job(
+        results=tmp_path / "ring.vtu",
+        order="xx,yy,zz,xy,yz,xz",
+        material=STEEL,
+        blocks=[fepost.Block(ratio=-1)],
+        analyses=[fepost.Analysis("idd")],
+    )
+    nesf = fepost.run(job)["idd"].nesf
+    assert np.isnan(nesf).sum() == 4 and nesf[~np.isnan(nesf)] == pytest.approx(1.1, rel=1e-3)
+
+
+def test_an_open_ellipse_is_pointed_out():
+    with pytest.warns(fepost.InputWarning, match="equal biaxial tension"):
+        idd(sinusoid(xx=350, yy=350), replace(STEEL, torsion_limit=204))

@@ -145,3 +145,8 @@ def test_what_has_no_meaning_is_refused_by_name(criterion, options, message):
     block = fepost.Block(sinusoid(xx=300), counting="rainflow" if options.pop("counted", False) else "cycle")
     with pytest.raises(fepost.InputError, match=message):
         nesf(block, criterion, **options)
+
+
+@pytest.mark.parametrize("signal", [[0, 1, 0, -1, 0], [1, -1, 1], np.cos(np.linspace(0, 2 * np.pi, 13))])
+def test_energy_counts_a_closing_state_once(signal):
+    assert fepost.evaluate(np.outer(signal, stress(xx=400)), STEEL, "energy").nesf == pytest.approx(1)

@@ -104,3 +104,13 @@ def findley(plane, material):
 def test_a_faulty_function_is_refused(function, message):
     with pytest.raises(fepost.InputError, match=message):
         fepost.evaluate(sinusoid(xx=300), STEEL, function)
+
+
+def goodman(plane, material):
+    return plane.normal_amplitude / (material.fatigue_limit * (1 - plane.normal_mean / material.ultimate_strength))
+
+
+@pytest.mark.parametrize(("amplitude", "mean"), [(200, 100), (100, 700), (20, 600), (1, 850)])
+def test_a_pole_is_not_stepped_over(amplitude, mean):
+    nesf = fepost.evaluate(sinusoid(xx=amplitude) + stress(xx=mean), STEEL, goodman).nesf
+    assert nesf == pytest.approx(amplitude / 400 + mean / 900, rel=1e-3)

@@ -17,7 +17,7 @@ from fepost.criteria.planes.proportional import twin_planes
 from fepost.criteria.planes.scratch import GridScratch, PlaneScratch
 from fepost.jit.kernel import inlined, kernel
 from fepost.loading.history import Path
-from fepost.tensors.components import Deviator, deviator, difference, inner
+from fepost.tensors.components import Deviator, deviator, difference, inner, resolver
 from fepost.tensors.principal import principal, tresca_shear
 from fepost.tensors.vectors import Vector, blend, dot, tangents
 
@@ -27,6 +27,7 @@ _ENCLOSED = 1 + 1e-6
 _FINEST = 2.0**-7
 _SAME_PEAK = math.cos(math.radians(5))
 _CONE_SAMPLES = 72
+_FINELY_SAMPLED = 100
 _HALF = math.sqrt(0.5)
 
 Candidate = tuple[float, Vector]
@@ -45,11 +46,32 @@ def _better(best: Candidate, objective: Objective, normal: Vector, found: OnPlan
     return (value, normal) if value - 1e-10 * abs(value) > best[0] else best
 
 
+@inlined
+def _half_chord(path: Path, i: int, j: int, to_u: Deviator, to_v: Deviator) -> float:
+    change = difference(deviator(path.states, i), deviator(path.states, j))
+    return math.sqrt(inner(to_u, change) ** 2 + inner(to_v, change) ** 2) / 2
+
+
+@kernel
+def _shear_of_pair(path: Path, count: int, pair: tuple[int, int], normal: Vector) -> float:
+    """Half its chord on the plane. On a finely sampled path it is 0 if the next samples have a longer one."""
+    u, v = tangents(normal)
+    to_u, to_v = resolver(normal, u), resolver(normal, v)
+    shear = _half_chord(path, pair[0], pair[1], to_u, to_v)
+    for k in range(9 if count > _FINELY_SAMPLED else 0):
+        if (
+            _half_chord(path, (pair[0] + k // 3 - 1) % count, (pair[1] + k % 3 - 1) % count, to_u, to_v)
+            > shear * _ENCLOSED
+        ):
+            return 0.0
+    return shear
+
+
 @kernel
 def _worst_on_cone(
-    path: Path, count: int, objective: Objective, axis: Vector, shear: float, scratch: PlaneScratch
+    path: Path, count: int, objective: Objective, axis: Vector, pair: tuple[int, int], scratch: PlaneScratch
 ) -> Candidate:
-    """Of the planes at 45° to `axis`, among those where no other state widens the circle beyond `shear`."""
+    """Of the planes at 45° to `axis`, among those where the pair holds the circle."""
     u, v = tangents(axis)
     best, best_angle = (-math.inf, axis), 0.0
     start, step, samples = 0.0, 2 * math.pi / _CONE_SAMPLES, _CONE_SAMPLES
@@ -57,6 +79,9 @@ def _worst_on_cone(
         for k in range(samples):
             angle = start + k * step
             normal = blend(_HALF, axis, _HALF, blend(math.cos(angle), u, math.sin(angle), v))
+            shear = _shear_of_pair(path, count, pair, normal)
+            if shear == 0:
+                continue
             found = on_plane(path.states, count, path.mean, normal, scratch)
             if found.shear_amplitude <= shear * _ENCLOSED and score_of(objective, found) > best[0]:
                 best, best_angle = (score_of(objective, found), normal), angle
@@ -101,16 +126,18 @@ def _worst_of_pair(
     path: Path,
     count: int,
     objective: Objective,
-    change: Deviator,
+    pair: tuple[int, int],
     lowest: float,
     best: Candidate,
     seen: Floats,
     scratch: PlaneScratch,
 ) -> Candidate:
-    """Let the planes of greatest shear of the `change` between two states compete."""
-    values, first, _, third = principal(change)
+    """Let the planes of greatest shear of the change between two states compete."""
+    values, first, _, third = principal(difference(deviator(path.states, pair[0]), deviator(path.states, pair[1])))
     width = values[0] - values[2]
     for normal in twin_planes(_HALF, first, _HALF, third):
+        if _shear_of_pair(path, count, pair, normal) == 0:
+            continue
         found = on_plane(path.states, count, path.mean, normal, scratch)
         if found.shear_amplitude <= width / 4 * _ENCLOSED:
             best = _better(best, objective, normal, found)
@@ -118,7 +145,7 @@ def _worst_of_pair(
             best = _climb_triangle(path, count, objective, normal, found, lowest, best, seen, scratch)
     if min(values[0] - values[1], values[1] - values[2]) <= TIE * width:  # uniaxial: a whole cone of planes ties
         axis = first if values[1] < 0 else third
-        value, normal = _worst_on_cone(path, count, objective, axis, width / 4, scratch)
+        value, normal = _worst_on_cone(path, count, objective, axis, pair, scratch)
         if value - 1e-10 * abs(value) > best[0]:
             best = value, normal
     return best
@@ -152,5 +179,5 @@ def greatest_shear_plane(
         for j in range(i if math.sqrt(inner(state, state)) + amplitude >= 2 * lowest else 0):
             change = difference(state, deviator(path.states, j))
             if inner(change, change) >= 4 * lowest**2 and tresca_shear(change) >= 2 * lowest:
-                best = _worst_of_pair(path, count, objective, change, lowest, best, seen, scratch)
+                best = _worst_of_pair(path, count, objective, (i, j), lowest, best, seen, scratch)
     return best[1]
