@@ -10,10 +10,12 @@ if TYPE_CHECKING:
     from fepost.analysis.evaluation import evaluate
     from fepost.analysis.job import Analysis, Job, Region
     from fepost.analysis.method import Evaluation
-    from fepost.assessment import Assessment, run
+    from fepost.assessment import Assessment, calibrate, run
     from fepost.averaging.table import average
     from fepost.criteria.table import plane_criterion
     from fepost.diagram import SNDiagram, sn_diagram
+    from fepost.growth.job import Growth
+    from fepost.growth.march import Propagation, grow
     from fepost.loading.block import Block
     from fepost.loading.rainflow import rainflow
     from fepost.material.material import Material
@@ -25,16 +27,20 @@ __all__ = [
     "Assessment",
     "Block",
     "Evaluation",
+    "Growth",
     "InputError",
     "InputWarning",
     "Job",
     "Material",
+    "Propagation",
     "Region",
     "Results",
     "SNDiagram",
     "__version__",
     "average",
+    "calibrate",
     "evaluate",
+    "grow",
     "plane_criterion",
     "rainflow",
     "read",
@@ -60,6 +66,10 @@ _HOMES = {
     "evaluate": "analysis.evaluation",
     "read": "readers.table",
     "run": "assessment",
+    "Growth": "growth.job",
+    "Propagation": "growth.march",
+    "grow": "growth.march",
+    "calibrate": "assessment",
 }
 
 

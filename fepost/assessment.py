@@ -7,11 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fepost.analysis.findings import Findings, Stages, carry_out
+from fepost.analysis.basis import site_nesf
+from fepost.analysis.calibration import calibrations
+from fepost.analysis.findings import Findings, carry_out
 from fepost.analysis.job import Job
 from fepost.analysis.job_file import load_job
 from fepost.analysis.job_loading import loading_files
 from fepost.analysis.method import Evaluation
+from fepost.analysis.preparation import Stages
 from fepost.arrays import Floats, Ints
 from fepost.diagram import SNDiagram, diagram_of
 from fepost.errors import InputError, unknown, warn
@@ -54,6 +57,11 @@ class Assessment(Findings):
         """ "cycles", "passes" of a rainflow block, or "runs" of a programme of several blocks."""
         return life_unit(self.programme)
 
+    @property
+    def radii(self) -> dict[str, float]:
+        """Of each averaged analysis, outside any region."""
+        return {name: own[0].radius for name, own in self.reaches.items()}
+
     def sn_diagram(
         self, node: int, analysis: str | None = None, *, instance: str | None = None, cycles: ArrayLike | None = None
     ) -> SNDiagram:
@@ -62,9 +70,14 @@ class Assessment(Findings):
         nesf, place = self[name].nesf, self.mesh.place_of(node, instance)
         if np.isnan(nesf[place]):
             raise InputError(f"{name} has not evaluated {self.mesh.node_name(place)}. Choose another node.")
-        field = self.bases[name].field
-        known = (field.sites.nodes == place) & ~np.isnan(field.stress[..., 0]).any(axis=1)
-        return diagram_of(self.bases[name].at(known), cycles, f"{name} at {self.mesh.node_name(place)}")
+        basis = self.bases[name]
+        sites = basis.field.sites.nodes == place
+
+        def after(count: float) -> float:
+            return float(np.nanmax(site_nesf(basis.only(sites).until(count).evaluated(), len(sites))))
+
+        task = next(method.task for method, zone in zip(basis.methods, basis.zones, strict=True) if zone[sites].any())
+        return diagram_of(task, after, cycles, f"{name} at {self.mesh.node_name(place)}")
 
     def to_pyvista(self) -> "pyvista.UnstructuredGrid":
         """The mesh with all fields, as the VTU file holds them."""
@@ -91,6 +104,17 @@ def run(job: Job | PathLike) -> Assessment:
         assessment = assess(load_job(as_path("job", job)), lambda _: None, job)
     warn(assessment.warnings)
     return assessment
+
+
+def calibrate(job: Job | PathLike, load: float = 1.0) -> dict[str, float]:
+    """For each averaged analysis, the radius at which `load` times the job's loading has a greatest NESF of 1.
+
+    fepost.calibrate("specimen.toml", load=1.5)["findley_nonlocal"]
+    """
+    given, source = (job, "the job") if isinstance(job, Job) else (load_job(as_path("job", job)), job)
+    found, warnings = calibrations(given, load, lambda _: None, source)
+    warn(warnings)
+    return {analysis.name: radius for analysis, radius, _ in found}
 
 
 def assess(job: Job, stages: Stages, source: object, default_output: Path | None = None) -> Assessment:

@@ -1,13 +1,14 @@
 """The generalised S-N diagram: Λ against the number of cycles, for any loading."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fepost.accumulation.verdicts import Task
 from fepost.analysis.evaluation import Loading, as_programme
 from fepost.analysis.method import Method
 from fepost.arrays import Floats
@@ -73,19 +74,15 @@ def sn_diagram(
     criterion = name_of(criterion)
     method = Method(criterion, rule, options, material, given.programme)
     warn(method.warnings)
-    return diagram_of([(method, given.frames(np.arange(1)))], cycles, f"{criterion}, {rule}")
+    frames, row = given.frames(np.arange(1)), np.arange(1)
+    return diagram_of(method.task, lambda n: method.until(n)([frames], row).nesf[0], cycles, f"{criterion}, {rule}")
 
 
-def diagram_of(sites: Sequence[tuple[Method, Floats]], cycles: ArrayLike | None, subject: str) -> SNDiagram:
-    """The worst of the sites, each with its frames (rows, frames, 6)."""
-    task = sites[0][0].task
+def diagram_of(task: Task, nesf_after: Callable[[float], float], cycles: ArrayLike | None, subject: str) -> SNDiagram:
     if task.rule.uses_criterion and task.criterion.curve(task.material) is None:
         raise InputError("a diagram needs an S-N curve. Add knee_cycles and slope to the material.")
     ends, counts = task.repeats.cumsum(), _counts(cycles, task.repeats)
-    nesf = [
-        max(method.until(count)([frames], np.arange(len(frames))).nesf.max() for method, frames in sites)
-        for count in counts
-    ]
+    nesf = [nesf_after(count) for count in counts]
     units = sorted({"passes" if stage.rainflow else "cycles" for stage in task.programme})
     return SNDiagram(counts, np.array(nesf), " and ".join(units), ends, f"Generalised S-N diagram: {subject}")
 

@@ -8,7 +8,7 @@ from tests.support.places import ROOT
 LAYERS = [
     *("version", "arrays", "errors", "files", "jit"),
     *("tensors", "mesh", "material", "readers", "averaging", "loading", "criteria", "rules", "accumulation"),
-    *("analysis", "output", "validation", "diagram", "assessment", "cli", "__main__", "__init__"),
+    *("analysis", "output", "validation", "diagram", "assessment", "growth", "cli", "__main__", "__init__"),
 ]
 
 

@@ -9,6 +9,7 @@ from fepost.accumulation.counted import signals_for
 from fepost.accumulation.greatest_shear import SHEAR_ALONE, ShearSearch, pick_by_shear, shear_scores
 from fepost.accumulation.histories import CYCLE, Blocks, blocks_of, fill_histories, histories_for, path_of
 from fepost.accumulation.judging import Judging, judge, judging_for
+from fepost.accumulation.on_discs import OWN_SEEDS, OnDiscs, disc_steps
 from fepost.accumulation.orientations import planes, slip_systems
 from fepost.accumulation.plane_spectrum import Node, fill_spectra
 from fepost.accumulation.proportional import common_axis, pick_if_proportional
@@ -70,13 +71,20 @@ class _Steps(NamedTuple):
     describe: Bound
 
 
-def on_planes(task: Task, criterion: PlaneCriterion, frames: Floats) -> Fields:
+def on_planes(task: Task, frames: Floats, discs: OnDiscs | None = None) -> Fields:
+    criterion = task.criterion
+    assert isinstance(criterion, PlaneCriterion)
     blocks, by_shear = blocks_of(task), criterion.by_greatest_shear
     by_shear &= task.rule.uses_criterion
-    longest, plan = int(np.diff(blocks.starts).max()), _plan(task, blocks, by_shear)
+    longest, plan = int(np.diff(blocks.starts).max()), _plan(task, blocks, by_shear, discs is not None)
     node = Node(blocks, histories_for(blocks), task.rule.extra, signals_for(longest), plane_scratch(longest))
     own, twin = (spectrum_for(task.repeats, blocks.starts[-1]) for _ in range(2))
     at, fill = np.zeros(1, np.int64), Bound(fill_spectra, node, own, twin, like=(*_AXES, False))
+    prepare = Bound(fill_histories, blocks, task.rule.extra == PEAK_STRESS, node.histories, like=(frames[0],))
+    if discs:
+        seeds = np.vstack([np.empty((OWN_SEEDS, 6)), plan.seeds])
+        plan = plan if task.rule.plane else plan._replace(seeds=seeds)
+        prepare, fill = disc_steps(discs, at, seeds, prepare, node, (own, twin))
 
     judging = judging_for(task.rule, task.lives, frames, own)
     by, pool = Judge(fill, Bound(scores, judging, own, at), Bound(scores, judging, twin, at)), pool_for(plan)
@@ -86,10 +94,11 @@ def on_planes(task: Task, criterion: PlaneCriterion, frames: Floats) -> Fields:
         pick = Bound(_pick_highest, Bound(fill_pool, by, plan, pool, DAMAGE), pool)
     # Under a rule that jumps or a user's criterion, less shear may be worse.
     rises_with_shear = not task.rule.jumps and blocks.takes != EVERY_MEASURE
-    if not task.rule.plane and (rises_with_shear or by_shear or (blocks.by_normal_stress and task.rule.uses_criterion)):
+    if not (task.rule.plane or discs) and (
+        rises_with_shear or by_shear or (blocks.by_normal_stress and task.rule.uses_criterion)
+    ):
         angles = np.empty((2, 91 if task.rule.jumps else 16))
         pick = Bound(pick_if_proportional, Bound(common_axis, node), by, by_shear, angles, pick)
-    prepare = Bound(fill_histories, blocks, task.rule.extra == PEAK_STRESS, node.histories, like=(frames[0],))
     verdicts, found = verdicts_for(len(frames), len(task.repeats)), np.full((len(frames), 5), np.nan)
     steps = _Steps(prepare, pick, fill, Bound(_describe, node, like=(_AXES[0], found[0])))
     _fill(frames, steps, judging, own, at, verdicts, found)
@@ -97,12 +106,12 @@ def on_planes(task: Task, criterion: PlaneCriterion, frames: Floats) -> Fields:
     return fields_of(verdicts, task) | on_worst
 
 
-def _plan(task: Task, blocks: Blocks, keeps_ties: bool) -> Plan:
+def _plan(task: Task, blocks: Blocks, keeps_ties: bool, costly: bool) -> Plan:
     if task.rule.plane:
         return Plan(np.array([[*task.rule.plane, 0, 0, 0]]), False, np.empty((0, 3)))
     counted = int(np.diff(blocks.starts)[blocks.counting != CYCLE].sum())
     turns_direction = counted > 0 and not blocks.by_normal_stress
-    seeds, angle, most = _EFFORT[turns_direction, counted <= _SHORT]
+    seeds, angle, most = _EFFORT[turns_direction, counted <= _SHORT and not costly]
     jumps = task.rule.jumps and not keeps_ties and counted <= _SHORT  # among many cycles, each jump is small
     if jumps:
         seeds, most = 3 * seeds, [2 * count for count in most]

@@ -1,6 +1,7 @@
 """Which way a task is carried out."""
 
 from fepost.accumulation.differentials import integrated
+from fepost.accumulation.on_discs import OnDiscs
 from fepost.accumulation.on_planes import on_planes
 from fepost.accumulation.one_cycle import falls_with_life, one_cycle
 from fepost.accumulation.verdicts import Fields, Task
@@ -22,8 +23,10 @@ def _is_one_cycle(task: Task) -> bool:
     return alone and task.rule.judge is miner and not isinstance(task.criterion, OwnCriterion | Differentials)
 
 
-def accumulate(task: Task, frames: Floats) -> Fields:
+def accumulate(task: Task, frames: Floats, discs: OnDiscs | None = None) -> Fields:
     """The fields of a chunk of nodes with frames (nodes, frames, 6)."""
+    if discs:
+        return on_planes(task, frames, discs)
     if not _is_one_cycle(task):
         return _in_general(task, frames)
     fields = one_cycle(task, frames)
@@ -37,7 +40,7 @@ def _in_general(task: Task, frames: Floats) -> Fields:
     if isinstance(task.criterion, Differentials):
         return integrated(task, task.criterion, frames)
     if isinstance(task.criterion, PlaneCriterion) and task.rule.uses_cycles:
-        return on_planes(task, task.criterion, frames)
+        return on_planes(task, frames)
     return without_planes(task, frames)
 
 

@@ -4,46 +4,27 @@ from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
-from fepost.analysis import traps
+from fepost.analysis import averaging_traps, traps
+from fepost.analysis.basis import Basis, Parts, basis_of, site_nesf
 from fepost.analysis.counting_traps import beyond_the_curve, counting_traps, several_cycles
 from fepost.analysis.job import Analysis, Job
-from fepost.analysis.job_loading import outline, read_loads, with_loading
 from fepost.analysis.method import Evaluation, Method
-from fepost.analysis.zones import covered_sites, material_zones, worst_at_nodes
-from fepost.arrays import Bools, Floats
-from fepost.criteria.differentials import Differentials
+from fepost.analysis.notch_fields import with_notch_fields
+from fepost.analysis.preparation import Prepared, Stages, prepare
+from fepost.analysis.radii import Reach, check_radii, reaches, site_radii
+from fepost.analysis.zones import worst_at_nodes
+from fepost.arrays import Floats
+from fepost.averaging.table import NonLocal, non_local
 from fepost.errors import InputError, located
 from fepost.files import as_path
-from fepost.jit.chunks import Progress
 from fepost.loading.block import with_files
-from fepost.loading.programme import Programme, last_frame_needed, life_unit
+from fepost.loading.programme import Programme, life_unit
 from fepost.material.material import sn_curve
 from fepost.mesh.mesh import Mesh
-from fepost.mesh.results import Results
-from fepost.mesh.tangent import in_tangent_planes
-from fepost.readers.request import Request
-from fepost.readers.table import read_files, result_files
 from fepost.rules.complex import default_terms
-
-Stages = Callable[[str], Progress | None]
-"""Called with the name of each stage of the work as it starts. Gives the receiver of its progress."""
-
-
-class Basis(NamedTuple):
-    """What an analysis has judged: the stresses, and for each material its method and its sites."""
-
-    field: Results
-    methods: Sequence[Method]
-    zones: Sequence[Bools]
-
-    def at(self, sites: Bools) -> list[tuple[Method, Floats]]:
-        """The frames of those that it covers."""
-        pairs = zip(self.methods, self.zones, strict=True)
-        return [(method, self.field.stress[sites & zone]) for method, zone in pairs if (sites & zone).any()]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,87 +37,84 @@ class Findings:
     warnings: tuple[str, ...]
     programme: Programme
     bases: Mapping[str, Basis]
+    reaches: Mapping[str, Sequence[Reach]]
+    """Of each averaged analysis: for the job's own material, then for each region."""
 
 
 def carry_out(job: Job, stages: Stages, source: object, check_mesh: Callable[[Mesh], None]) -> Findings:
-    """Everything that can be checked without the results is checked before they are read, and the rest right after."""
-    files, loads = result_files(job.results), read_loads(job, source)
-    _methods(job, outline(job), source)
-    stages("reading")
-    request = Request(job, [region.sets for region in job.regions if region.material])
-    results = read_files(files, request, last_frame_needed(job.blocks))
-    check_mesh(results.mesh)
-    with located(_named(files)):
-        results, programme = with_loading(job, loads, results, request)
-    methods = _methods(job, programme, source)
-    warnings = [*results.warnings, *(w for own in methods.values() for method in own for w in method.warnings)]
-    with located(_named(files)):
-        zones = material_zones(results, job.regions)
-        covered = {analysis.name: covered_sites(results, analysis) for analysis in job.analyses}
-        anywhere = np.logical_or.reduce(list(covered.values()))
-        warnings += traps.without_stress(results, anywhere)
-        warnings += [warning for stage in programme for warning in traps.not_a_cycle(results, stage)]
-        too_high = [
-            warning
-            for zone, material in zip(zones, job.materials(), strict=True)
-            for warning in traps.stress_level(
-                results, np.flatnonzero(zone & anywhere), programme, material, len(zones) > 1
-            )
-        ]
-
-        evaluations: dict[str, Evaluation] = {}
-        bases: dict[str, Basis] = {}
-        for averaging in dict.fromkeys(analysis.averaging for analysis in job.analyses):
-            field = averaging(results, stages(f"averaging over {averaging.radius:g}")) if averaging else results
-            warnings += field.warnings
-            for number, analysis in enumerate(a for a in job.analyses if a.averaging == averaging):
-                basis = Basis(
-                    _as_judged(field, methods[analysis.name][0]),
-                    methods[analysis.name],
-                    [zone & covered[analysis.name] for zone in zones],
-                )
-                evaluation, worst = _evaluate(basis, analysis, stages)
-                place, nesf = results.site_name(worst), evaluation.nesf[field.sites.nodes[worst]]
-                task = next(m.task for m, zone in zip(basis.methods, basis.zones, strict=True) if zone[worst])
-                if task.counts_cycles and not any(b.methods[0].task.counts_cycles for b in bases.values()):
-                    warnings += several_cycles(programme, basis.field.stress[worst], place)
-                warnings += counting_traps(task, basis.field.stress[worst], nesf, place)
-                if not evaluations:
-                    warnings += beyond_the_curve(task, basis.field.stress[worst], nesf, place)
-                if averaging and number == 0:
-                    warnings += traps.radius_against_mesh(results.mesh, averaging.radius, results.sites.nodes[worst])
-                if life_unit(programme) == "cycles" and task.rule.uses_cycles:
-                    too_high = too_high or traps.life_range(evaluation.life)
-                evaluations[analysis.name], bases[analysis.name] = evaluation, basis
+    with located(source):
+        check_radii(job)
+    prepared = prepare(job, stages, source, check_mesh)
+    results, programme = prepared.results, prepared.programme
+    warnings, too_high = list(prepared.warnings), list(prepared.too_high)
+    evaluations: dict[str, Evaluation] = {}
+    bases: dict[str, Basis] = {}
+    with located(prepared.place):
+        own = {analysis.name: reaches(job, analysis, results) for analysis in job.analyses if analysis.averaging}
+        judge = _Judge(prepared, own, stages)
+        for analysis in sorted(job.analyses, key=lambda analysis: analysis.averaging is not None):
+            is_new = judge.key(analysis) not in judge.averaged
+            basis, parts = judge(analysis)
+            evaluation, worst = _at_nodes(basis, parts, analysis)
+            place, nesf = results.site_name(worst), evaluation.nesf[results.sites.nodes[worst]]
+            task, frames = basis.method_at(worst).task, basis.field.stress[worst]
+            warnings += basis.field.warnings
+            if task.counts_cycles and not any(b.methods[0].task.counts_cycles for b in bases.values()):
+                warnings += several_cycles(programme, frames, place)
+            warnings += counting_traps(task, frames, nesf, place)
+            if not evaluations:
+                warnings += beyond_the_curve(task, frames, nesf, place)
+            if analysis.averaging and is_new:
+                reach = own[analysis.name][list(basis.methods).index(basis.method_at(worst))]
+                warnings += averaging_traps.at_hot_spot(results, analysis.averaging, reach, worst)
+            if life_unit(programme) == "cycles" and task.rule.uses_cycles:
+                too_high = too_high or traps.life_range(evaluation.life)
+            evaluations[analysis.name], bases[analysis.name] = evaluation, basis
 
     in_order = {analysis.name: evaluations[analysis.name] for analysis in job.analyses}
-    resolved = _resolved(job, files, programme, methods)
-    return Findings(resolved, results.mesh, in_order, tuple(dict.fromkeys(too_high + warnings)), programme, bases)
+    resolved = _resolved(job, prepared.files, programme, prepared.methods)
+    return Findings(resolved, results.mesh, in_order, tuple(dict.fromkeys(too_high + warnings)), programme, bases, own)
 
 
-def _methods(job: Job, programme: Programme, source: object) -> dict[str, list[Method]]:
-    """For each analysis: with the job's own material, then with each region's."""
-    methods: dict[str, list[Method]] = {analysis.name: [] for analysis in job.analyses}
-    for analysis in job.analyses:
-        for number, material in enumerate(job.materials()):
-            with located(f"{source}, region {number}" if number else source):
-                methods[analysis.name] += [
-                    Method(analysis.criterion, analysis.rule, analysis.options, material, programme)
-                ]
-    return methods
+class _Judge:
+    """Evaluates analyses at their sites. Each average and each local NESF is found once."""
+
+    def __init__(self, prepared: Prepared, reaches: Mapping[str, Sequence[Reach]], stages: Stages) -> None:
+        self.prepared, self.reaches, self.stages = prepared, reaches, stages
+        self.averaged: dict[object, NonLocal] = {}
+        self.local: dict[str, Floats] = {}
+
+    def key(self, analysis: Analysis) -> object:
+        return analysis.averaging, *self.reaches.get(analysis.name, ())
+
+    def __call__(self, analysis: Analysis) -> tuple[Basis, Parts]:
+        prepared, sites = self.prepared, len(self.prepared.results.stress)
+        methods, covered = prepared.methods[analysis.name], prepared.covered[analysis.name]
+        local = basis_of(NonLocal(prepared.results), methods, prepared.zones)
+        basis = (basis_of(self._average(analysis), methods, prepared.zones) if analysis.averaging else local).only(
+            covered
+        )
+        parts = basis.evaluated(self.stages(analysis.name))
+        known = self.local.setdefault(
+            repr((analysis.criterion, analysis.rule, analysis.options)), np.full(sites, np.nan)
+        )
+        if analysis.averaging:
+            return basis, with_notch_fields(parts, local, known, self.stages(f"support factor of {analysis.name}"))
+        known[:] = np.fmax(known, site_nesf(parts, sites))
+        return basis, parts
+
+    def _average(self, analysis: Analysis) -> NonLocal:
+        prepared, key = self.prepared, self.key(analysis)
+        assert analysis.averaging
+        if key not in self.averaged:
+            alike = [prepared.covered[other.name] for other in prepared.job.analyses if self.key(other) == key]
+            radii = site_radii(self.reaches[analysis.name], prepared.zones)
+            progress = self.stages(f"averaging over {radii.max():.4g}")
+            self.averaged[key] = non_local(prepared.results, analysis.averaging, radii, np.any(alike, axis=0), progress)
+        return self.averaged[key]
 
 
-def _as_judged(field: Results, method: Method) -> Results:
-    return in_tangent_planes(field) if isinstance(method.task.criterion, Differentials) else field
-
-
-def _evaluate(basis: Basis, analysis: Analysis, stages: Stages) -> tuple[Evaluation, int]:
-    rows = [np.flatnonzero(zone) for zone in basis.zones]
-    parts = [
-        (own, method([basis.field.stress], own, stages(analysis.name)))
-        for own, method in zip(rows, basis.methods, strict=True)
-        if len(own)
-    ]
+def _at_nodes(basis: Basis, parts: Parts, analysis: Analysis) -> tuple[Evaluation, int]:
     found = worst_at_nodes(basis.field, parts) if parts else None
     if found is None or found[1] < 0:
         cause = " ".join(basis.field.warnings) if analysis.averaging else ""
@@ -146,7 +124,7 @@ def _evaluate(basis: Basis, analysis: Analysis, stages: Stages) -> tuple[Evaluat
     return found
 
 
-def _resolved(job: Job, files: Sequence[Path], programme: Programme, methods: Mapping[str, list[Method]]) -> Job:
+def _resolved(job: Job, files: Sequence[Path], programme: Programme, methods: Mapping[str, Sequence[Method]]) -> Job:
     """A default that differs between the materials stays open."""
     curve, knees = sn_curve(job.material), {material.knee_cycles for material in job.materials()}
     knee = knees.pop() if len(knees) == 1 else None
@@ -179,7 +157,3 @@ def _with_defaults(analysis: Analysis, methods: Sequence[Method], job: Job) -> A
     resolved = copy(analysis)
     vars(resolved).update(options=defaults | dict(analysis.options))
     return resolved
-
-
-def _named(files: tuple[Path, ...]) -> str:
-    return f"{files[0]}" if len(files) == 1 else f"{files[0]} to {files[-1]}"

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from fepost.analysis.method import checked_options
-from fepost.averaging.table import Averaging
+from fepost.averaging.settings import Averaging, averaging_of
 from fepost.criteria.own import Formula
 from fepost.criteria.table import name_of
-from fepost.errors import InputError, Keyed, check_keys, located, positive
+from fepost.errors import InputError, Keyed, positive
 from fepost.files import PathLike, as_path
 from fepost.loading.block import Block
 from fepost.material.material import Material, sn_curve
@@ -55,14 +55,14 @@ class Analysis:
         if not isinstance(surface_only, bool):
             raise InputError(f"surface_only must be true or false, not {surface_only!r}.")
         # The class is frozen, so its fields are set past its own __setattr__.
-        vars(self).update(criterion=criterion, name=name, rule=rule, averaging=_averaging(averaging))
+        vars(self).update(criterion=criterion, name=name, rule=rule, averaging=averaging_of(averaging))
         vars(self).update(sets=() if sets is None else _set_names(sets), surface_only=surface_only)
         vars(self).update(options=options)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Region(Keyed):
-    """Sets with a material or a surface of their own.
+    """Sets with a material, a surface or a radius of their own.
 
     Region(sets=["WELD"], surface_factor=0.6)
     """
@@ -72,15 +72,18 @@ class Region(Keyed):
     """In place of the job's. It takes no values from that one."""
     surface_factor: float | None = None
     """In place of the material's."""
+    radius: float | None = None
+    """In place of that of each averaged analysis."""
 
     def __post_init__(self) -> None:
         vars(self).update(sets=_set_names(self.sets))
         if not isinstance(self.material, Material | None):
             raise InputError(f"material must be a fepost.Material, not {type(self.material).__name__}.")
-        if self.surface_factor is not None:
-            positive("surface_factor", self.surface_factor)
-        elif self.material is None:
-            raise InputError("a region needs a material or a surface_factor. Add one.")
+        stated = [
+            positive(key, getattr(self, key)) for key in ("surface_factor", "radius") if getattr(self, key) is not None
+        ]
+        if not stated and self.material is None:
+            raise InputError("a region needs a material or a surface_factor, or a radius. Add one.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,16 +148,3 @@ def _items(name: str, items: Sequence[Item], kind: type[Item]) -> tuple[Item, ..
     if not isinstance(items, list | tuple) or not all(isinstance(item, kind) for item in items):
         raise InputError(f"{name} must be a list of fepost.{kind.__name__}.")
     return tuple(items)
-
-
-def _averaging(table: Mapping[str, Any] | Averaging | None) -> Averaging | None:
-    if table is None or isinstance(table, Averaging):
-        return table
-    form = 'Write averaging = { kind = "ball", radius = 0.2 }.'
-    if not isinstance(table, Mapping):
-        raise InputError(f"averaging must be a table, not {table!r}. {form}")
-    with located("averaging"):
-        check_keys(table, [field.name for field in fields(Averaging)])
-        if "radius" not in table:
-            raise InputError(f"radius is missing. {form}")
-        return Averaging(**table)

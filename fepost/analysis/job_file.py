@@ -11,6 +11,7 @@ import tomli_w
 from fepost.analysis.job import Analysis, Job, Region
 from fepost.analysis.method import option_names
 from fepost.analysis.toml_file import read_toml
+from fepost.averaging.settings import averaging_table
 from fepost.errors import InputError, check_keys, located
 from fepost.files import as_path
 from fepost.loading.block import Block, with_files
@@ -43,6 +44,8 @@ def load_job(path: Path, folder: Path | None = None) -> Job:
     """Paths in the job start from `folder`, by default the file's own."""
     table, home = read_toml(path), folder or path.parent
     with located(path):
+        if "growth" in table:
+            raise InputError(f"this job has a [growth] section. Run: fepost grow {path}")
         if "results" not in table and set(table) & set(_MATERIAL_KEYS):
             raise InputError(f"this is a material file, not a job. Run: fepost run RESULTS --material {path}")
         check_keys(table, _JOB_KEYS)
@@ -54,7 +57,7 @@ def load_job(path: Path, folder: Path | None = None) -> Job:
         settings["results"] = [home / as_path("results", name) for name in names]
         settings |= {key: home / as_path(key, table[key]) for key in ("output", "mesh") if key in table}
     with located(f"{path}, [material]"):
-        material = _table_or_file(table["material"], home)
+        material = material_of(table["material"], home)
     scope = {key: table[key] for key in _SCOPE_KEYS if key in table}
     table["analysis"] = table.get("analysis") or [{}]
     blocks = _sections(path, table, "block", lambda entry: _block(entry, home))
@@ -78,7 +81,7 @@ def job_table(job: Job) -> dict[str, Any]:
         "block": [_block_table(block) for block in job.blocks],
         "analysis": [
             {key: getattr(analysis, key) for key in _ANALYSIS_KEYS}
-            | {"averaging": analysis.averaging and asdict(analysis.averaging), "sets": analysis.sets or None}
+            | {"averaging": analysis.averaging and averaging_table(analysis.averaging), "sets": analysis.sets or None}
             | dict(analysis.options)
             for analysis in job.analyses
         ],
@@ -152,7 +155,7 @@ def _material(table: dict[str, Any]) -> Material:
     return Material.fit(**given, **rest)
 
 
-def _table_or_file(material: object, folder: Path) -> Material:
+def material_of(material: object, folder: Path) -> Material:
     return _material(material) if isinstance(material, dict) else load_material(folder / as_path("material", material))
 
 
@@ -161,7 +164,7 @@ def _region(table: dict[str, Any], folder: Path) -> Region:
         raise InputError(f"{key} belongs in the region's material: material = {{ {key} = ... }}.")
     _check_section(table, [field.name for field in fields(Region)])
     if "material" in table:
-        table = table | {"material": _table_or_file(table["material"], folder)}
+        table = table | {"material": material_of(table["material"], folder)}
     return Region(**table)
 
 
@@ -175,6 +178,8 @@ def _block(table: dict[str, Any], folder: Path) -> Block:
 def _analysis(table: dict[str, Any]) -> Analysis:
     if "radius" in table:
         raise InputError(f'radius belongs in averaging = {{ kind = "ball", radius = {table["radius"]} }}.')
+    for key in set(table) & {"weight", "symmetry", "axisymmetric", "critical_distance"}:
+        raise InputError(f"{key} belongs inside averaging = {{ ... }}.")
     known = list(dict.fromkeys([*_ANALYSIS_KEYS, *option_names(table.get("criterion", "findley"))]))
     for key in set(table) & set(_BLOCK_KEYS) - set(known):
         raise InputError(f"{key} belongs in a [[block]].")

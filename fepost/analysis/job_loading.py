@@ -86,4 +86,5 @@ def with_loading(
             stress *= job.stress_scale
     sites = results.sites._replace(local_axes=np.logical_or.reduce([part.sites.local_axes for part in parts]))
     warnings = tuple(warning for part in parts for warning in part.warnings)
-    return Results(results.mesh, sites, tuple(frames[frame] for frame in used), stress, warnings), programme
+    numbers = tuple(int(frame + 1) * int(frame < len(results.frames)) for frame in used)
+    return Results(results.mesh, sites, tuple(frames[frame] for frame in used), stress, warnings, numbers), programme

@@ -7,9 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fepost.accumulation.on_discs import OnDiscs
 from fepost.accumulation.table import accumulate, largest_chunk
 from fepost.accumulation.verdicts import Fields, Task
 from fepost.arrays import Floats, Ints
+from fepost.averaging.disc import Discs
+from fepost.criteria.criterion import PlaneCriterion
 from fepost.criteria.differentials import Differentials
 from fepost.criteria.suitability import check_material, check_pairing
 from fepost.criteria.table import default_options, find_criterion
@@ -56,6 +59,10 @@ class Evaluation:
     circumferential_ratio: Floats | None = None
     rotation_ratio: Floats | None = None
     """The trajectory ratios of idd."""
+    support_factor: Floats | None = None
+    """The local NESF over the averaged one."""
+    relative_gradient: Floats | None = None
+    """Of the local NESF, per unit of length."""
 
 
 def arrays_of(evaluation: Evaluation) -> Fields:
@@ -115,6 +122,17 @@ class Method:
         self.task = Task(judge, material, built, programme, repeats)
         self._choices = criterion, rule, options, material
 
+    def check_discs(self) -> None:
+        criterion, rule = self._choices[:2]
+        if not isinstance(self.task.criterion, PlaneCriterion) and self.task.rule.uses_criterion:
+            raise InputError(
+                f'{criterion} has no plane for a disc to lie in. Choose a plane criterion, or kind = "ball".'
+            )
+        if self.task.rule.tables or not self.task.rule.uses_cycles:
+            raise InputError(
+                f'the rule {rule} has terms that belong to no plane, so it takes no disc. Choose kind = "ball".'
+            )
+
     def until(self, count: float) -> "Method":
         """For the programme cut off after so many repeats in all. The last block goes on as long as it must."""
         stages, ends = self.task.programme, self.task.repeats.cumsum()
@@ -124,18 +142,20 @@ class Method:
         options = {key: value for key, value in options.items() if key not in _COUNTING_OPTIONS}
         return Method(criterion, rule, options, material, [*stages[:last], cut])
 
-    def __call__(self, stress: Sequence[NDArray[Any]], rows: Ints, progress: Progress | None = None) -> Evaluation:
+    def __call__(
+        self, stress: Sequence[NDArray[Any]], rows: Ints, progress: Progress | None = None, discs: Discs | None = None
+    ) -> Evaluation:
         """Evaluate these rows, which rise. The arrays (nodes, frames, 6) give their frames one after the other."""
         spread = spread_weights(self.task.programme)
 
         def work(chunk: slice) -> Fields:
             parts = [part[chunk if len(rows) == len(part) else rows[chunk]] for part in stress]
             frames = kernel_input(parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1))
-            fields = accumulate(self.task, frames)
+            fields = accumulate(self.task, frames, discs and OnDiscs(discs, rows[chunk]))
             return fields | {"nonproportionality": nonproportionality(frames, spread) + 0 * fields["nesf"]}
 
         largest = largest_chunk(self.task, sum(part.shape[1] for part in stress))
-        parts = map_chunks(work, len(rows), largest, progress)
+        parts = map_chunks(work, len(rows), min(largest, 16) if discs else largest, progress)
         fields = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
         with np.errstate(divide="ignore", over="ignore"):
             return Evaluation(safety_factor=1 / fields["nesf"], **fields)

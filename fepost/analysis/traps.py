@@ -11,7 +11,6 @@ from fepost.loading.history import fill_peak_mises
 from fepost.loading.programme import Programme, Stage
 from fepost.material.doubts import LOW_CYCLE
 from fepost.material.material import Material
-from fepost.mesh.mesh import Mesh
 from fepost.mesh.results import Results
 
 _SAMPLE_NODES = 4000
@@ -108,22 +107,6 @@ def not_a_cycle(results: Results, stage: Stage) -> list[str]:
             f"frames {frames} look like separate load cases, yet they are taken as the instants of one cycle. "
             "To cycle one of them, use --frames and --ratio (in a job: frames and ratio). "
             "To combine them, give a job's block loads and channels."
-        ]
-    return []
-
-
-def radius_against_mesh(mesh: Mesh, radius: float, hot_spot: int) -> list[str]:
-    """Elements too large for the radius at the hot spot, or a radius too large for the model."""
-    size, extent = mesh.element_size(hot_spot), float(np.ptp(mesh.points, axis=0).max())
-    if radius > extent / 2:
-        return [
-            f"the radius {radius:g} covers most of the model, which is {extent:.3g} long. Are they in the same unit?"
-        ]
-    if size > radius:
-        return [
-            f"the mesh is coarse for the radius {radius:g}: elements at the hot spot, "
-            f"{mesh.node_name(hot_spot)}, are about {size:.2g} long. "
-            "At a sharp notch the average then depends on the mesh; refine it below the radius."
         ]
     return []
 

@@ -9,7 +9,8 @@ from fepost.analysis.method import Evaluation, arrays_of
 from fepost.arrays import Bools, Ints
 from fepost.errors import InputError, located
 from fepost.mesh.results import Results
-from fepost.mesh.sets import members, surface_nodes
+from fepost.mesh.sets import members
+from fepost.mesh.surface import surface_nodes
 
 
 def covered_sites(results: Results, analysis: Analysis) -> Bools:

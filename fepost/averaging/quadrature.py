@@ -1,10 +1,12 @@
-"""The integrals of an element's 27 Bernstein polynomials over its part of the unit ball.
+"""The integrals of an element's 27 Bernstein polynomials over its part of the unit ball, with a weight.
 
 The element is halved until each box is inside, outside, or small. Sixteen lines cross a box at once, in its most
 nearly radial direction. Each is cut where it meets the sphere, so the rule sees no step in the integrand.
 """
 
+import functools
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +25,7 @@ from fepost.averaging.boxes import (
     middle,
     split,
 )
+from fepost.averaging.weights import Weight, weight_at
 from fepost.jit.kernel import inlined, kernel
 from fepost.jit.lanes import WIDTH, Lanes, absolute, load, maximum, minimum, spread, store
 from fepost.tensors.vectors import cross, dot
@@ -34,7 +37,26 @@ _LARGEST_CUT_BOX = (0.0, 0.5, 0.4, 0.8)
 _ALONG = ((0.5 - math.sqrt(0.15), 5 / 18), (0.5, 8 / 18), (0.5 + math.sqrt(0.15), 5 / 18))
 
 
-def line_rules() -> Singles:
+_LARGEST_WEIGHTED_BOX, _STEPS = (0.0, 0.2, 0.25, 0.5), 1024
+
+
+class Rule(NamedTuple):
+    lines: Singles
+    profile: Singles
+    """The weight at _STEPS + 2 distances from the centre to just past the radius, or nothing if it is uniform."""
+    lanes: Singles
+    """Room to look those up."""
+
+
+def rule_for(weight: Weight) -> Rule:
+    """For one thread."""
+    distances = np.minimum(np.arange(_STEPS + 2) / _STEPS, 1)
+    profile = np.empty(0) if weight == "uniform" else weight_at(weight, distances)
+    return Rule(_line_rules(), profile.astype(np.float32), np.empty(WIDTH, np.float32))
+
+
+@functools.cache
+def _line_rules() -> Singles:
     """For dimensions 0 to 3, the two coordinates and the weight of each line: (4, 3, WIDTH), flat."""
     rules = np.zeros((4, 3, WIDTH))
     rules[1, 2] = 1 / WIDTH
@@ -46,12 +68,12 @@ def line_rules() -> Singles:
 
 
 @inlined
-def _bernstein(t: Lanes) -> Triple:
+def bernstein(t: Lanes) -> Triple:
     return (1 - t) * (1 - t), 2 * t * (1 - t), t * t
 
 
 @inlined
-def _slopes(t: Lanes) -> Triple:
+def slopes(t: Lanes) -> Triple:
     return 2 * t - 2, 2 - 4 * t, 2 * t
 
 
@@ -75,7 +97,7 @@ def _control_values(stack: Singles, at: int, strides: tuple[int, int, int], alon
 
 
 @inlined
-def _curves(
+def curves(
     stack: Singles, box: int, strides: tuple[int, int, int], along_b: Triple, along_c: Triple
 ) -> tuple[Triple, Triple, Triple]:
     """For x, y and z, the three control values along each line."""
@@ -87,14 +109,14 @@ def _curves(
 
 
 @inlined
-def _at(curves: tuple[Triple, Triple, Triple], basis: Triple) -> Triple:
-    return dot(curves[0], basis), dot(curves[1], basis), dot(curves[2], basis)
+def curves_at(lines: tuple[Triple, Triple, Triple], basis: Triple) -> Triple:
+    return dot(lines[0], basis), dot(lines[1], basis), dot(lines[2], basis)
 
 
 @inlined
 def _crossing(lines: tuple[Triple, Triple, Triple], t: Lanes, side: float) -> Lanes:
     """Where the tangents at t enter (side −1) or leave (+1) the ball; where they miss it, their nearest point."""
-    point, tangent = _at(lines, _bernstein(t)), _at(lines, _slopes(t))
+    point, tangent = curves_at(lines, bernstein(t)), curves_at(lines, slopes(t))
     a, b = dot(tangent, tangent) + 1e-20, dot(point, tangent)
     root = math.sqrt(maximum(b * b - a * (dot(point, point) - 1), 0))
     return minimum(maximum(t + (side * root - b) / a, 0), 1)
@@ -112,14 +134,38 @@ def _radial_axis(stack: Singles, box: int, dimension: int) -> int:
     return best
 
 
+@inlined
+def _weight(rule: Rule, point: Triple) -> Lanes:
+    store(rule.lanes, 0, minimum(math.sqrt(dot(point, point)), 1) * _STEPS)
+    for lane in range(WIDTH):
+        step = int(rule.lanes[lane])
+        rule.lanes[lane] = rule.profile[step] + (rule.lanes[lane] - step) * (
+            rule.profile[step + 1] - rule.profile[step]
+        )
+    return load(rule.lanes, 0)
+
+
+@inlined
+def add_moments(
+    moments: Singles, strides: tuple[int, int, int], along_a: Triple, along_b: Triple, along_c: Triple
+) -> None:
+    for j in range(3):
+        for k in range(3):
+            at, step, factor = WIDTH * (j * strides[1] + k * strides[2]), WIDTH * strides[0], along_b[j] * along_c[k]
+            store(moments, at, load(moments, at) + factor * along_a[0])
+            store(moments, at + step, load(moments, at + step) + factor * along_a[1])
+            store(moments, at + 2 * step, load(moments, at + 2 * step) + factor * along_a[2])
+
+
 @kernel
-def _add_box(stack: Singles, box: int, cut: bool, dimension: int, rules: Singles, moments: Singles) -> None:
+def _add_box(stack: Singles, box: int, cut: bool, dimension: int, rule: Rule, moments: Singles) -> None:
+    rules = rule.lines
     a = _radial_axis(stack, box, dimension)
     b = (a + 1) % max(dimension, 2)
     c = 3 - a - b
     strides = STRIDES[a], STRIDES[b], STRIDES[c]
     p, q = load(rules, 3 * WIDTH * dimension), load(rules, 3 * WIDTH * dimension + WIDTH)
-    lines = _curves(stack, box, strides, _bernstein(p), _bernstein(q))
+    lines = curves(stack, box, strides, bernstein(p), bernstein(q))
     enter, leave = spread(0.0), spread(1.0)
     if cut:
         enter = leave = spread(0.5)
@@ -127,47 +173,44 @@ def _add_box(stack: Singles, box: int, cut: bool, dimension: int, rules: Singles
             enter, leave = _crossing(lines, enter, -1.0), _crossing(lines, leave, 1.0)
     length = maximum(leave - enter, 0)
 
-    across_b = _curves(stack, box, strides, _slopes(p), _bernstein(q))
-    across_c = _curves(stack, box, strides, _bernstein(p), _slopes(q))
+    across_b = curves(stack, box, strides, slopes(p), bernstein(q))
+    across_c = curves(stack, box, strides, bernstein(p), slopes(q))
     scale = length * load(rules, 3 * WIDTH * dimension + 2 * WIDTH)
     first = second = third = spread(0.0)
     for place, weight in _ALONG:
         t = enter + place * length
-        tangent = _at(lines, _slopes(t))
-        area = cross(tangent, _at(across_b, _bernstein(t)))
+        tangent = curves_at(lines, slopes(t))
+        area = cross(tangent, curves_at(across_b, bernstein(t)))
         if dimension == 3:
-            measure = absolute(dot(area, _at(across_c, _bernstein(t))))
+            measure = absolute(dot(area, curves_at(across_c, bernstein(t))))
         else:
             measure = math.sqrt(dot(area, area) if dimension == 2 else dot(tangent, tangent))
         measure = measure * scale * weight
-        basis = _bernstein(stack[box + START + a] + stack[box + EXTENT + a] * t)
+        if len(rule.profile):
+            measure = measure * _weight(rule, curves_at(lines, bernstein(t)))
+        basis = bernstein(stack[box + START + a] + stack[box + EXTENT + a] * t)
         first, second, third = first + measure * basis[0], second + measure * basis[1], third + measure * basis[2]
 
-    along_b = _bernstein(stack[box + START + b] + stack[box + EXTENT + b] * p)
-    along_c = _bernstein(stack[box + START + c] + stack[box + EXTENT + c] * q)
-    for j in range(3):
-        for k in range(3):
-            at, step, factor = WIDTH * (j * strides[1] + k * strides[2]), WIDTH * strides[0], along_b[j] * along_c[k]
-            store(moments, at, load(moments, at) + factor * first)
-            store(moments, at + step, load(moments, at + step) + factor * second)
-            store(moments, at + 2 * step, load(moments, at + 2 * step) + factor * third)
+    along_b = bernstein(stack[box + START + b] + stack[box + EXTENT + b] * p)
+    along_c = bernstein(stack[box + START + c] + stack[box + EXTENT + c] * q)
+    add_moments(moments, strides, (first, second, third), along_b, along_c)
 
 
 @kernel
-def integrate(stack: Singles, dimension: int, rules: Singles, moments: Singles) -> None:
+def integrate(stack: Singles, dimension: int, rule: Rule, moments: Singles) -> None:
     """Fill moments (27, WIDTH), to be summed over the lanes, for the box at the bottom of the stack. It is kept."""
     for point in range(POINTS):
         store(moments, WIDTH * point, spread(0.0))
     copy_box(stack, 0, SIZE)
-    box = SIZE
+    box, largest = SIZE, (_LARGEST_WEIGHTED_BOX if len(rule.profile) else _LARGEST_CUT_BOX)[dimension]
     while box > 0:
         position = classify(stack, box)
-        if position == CUT:
+        if position == CUT or (position != OUTSIDE and len(rule.profile)):
             axis, length = longest_axis(stack, box)
-            if length > _LARGEST_CUT_BOX[dimension] and box + 2 * SIZE <= len(stack):
+            if length > largest and box + 2 * SIZE <= len(stack):
                 split(stack, box, axis)
                 box += SIZE
                 continue
         if position != OUTSIDE:
-            _add_box(stack, box, position == CUT, dimension, rules, moments)
+            _add_box(stack, box, position == CUT, dimension, rule, moments)
         box -= SIZE

@@ -1,57 +1,94 @@
-"""The kinds of averaging by name."""
+"""From results and the keys of `averaging` to the non-local stress."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from fepost.arrays import Bools, Floats, Ints
 from fepost.averaging.ball import ball_average
-from fepost.errors import InputError, positive, unknown, warn
+from fepost.averaging.disc import Discs, discs_of
+from fepost.averaging.inward import inward
+from fepost.averaging.line import line_average
+from fepost.averaging.settings import Averaging
+from fepost.averaging.walk import elements_of
+from fepost.averaging.whole_body import whole_body
+from fepost.errors import InputError, warn
 from fepost.jit.chunks import Progress
 from fepost.mesh.results import Results
+from fepost.mesh.surface import all_free_faces
 
-KINDS = {"ball": ball_average}
+
+class NonLocal(NamedTuple):
+    field: Results
+    """NaN where it was not asked for, and with only the warnings that averaging gives. Beside discs it is local."""
+    discs: Discs | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
-class Averaging:
-    kind: str = "ball"
-    radius: float
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.kind, str) or self.kind not in KINDS:
-            raise unknown("kind of averaging", self.kind, KINDS)
-        positive("radius", self.radius)
-
-    def __call__(self, results: Results, progress: Progress | None = None) -> Results:
-        """The averaged results, with only the warnings that averaging gives."""
-        sites, stress = results.sites, results.stress
-        if results.mesh.table_labels:
-            raise InputError(
-                "averaging needs a mesh, and the results have none. Give the deck with --mesh (in a job: mesh)."
-            )
-        if sites.local_axes[~np.isnan(stress[:, 0, 0])].all():
-            raise InputError(
-                "stresses in local axes cannot be averaged, and the results do not give the axes. "
-                'Use an .odb file, or a .fil file written with "DIRECTIONS=YES".'
-            )
-        if sites.local_axes.any():
-            stress = np.where(sites.local_axes[:, np.newaxis, np.newaxis], np.nan, stress)
-        stress = KINDS[self.kind](sites.body, stress, self.radius, progress)
-        lost = len(np.unique(sites.nodes[(np.isnan(stress[..., 0]) & ~np.isnan(results.stress[..., 0])).any(axis=1)]))
-        message = (
-            f"{lost} nodes have no average over the radius {self.radius:g}, since stresses near them are missing or "
-            "in local axes, or they are not on an element's corner or edge."
+def non_local(
+    results: Results,
+    averaging: Averaging,
+    radii: Floats,
+    wanted: Bools,
+    progress: Progress | None = None,
+    checks: bool = True,
+) -> NonLocal:
+    """`radii` and `wanted` are by site. `checks` holds the stresses against the stated symmetry."""
+    body, middles, notes = whole_body(results, averaging, float(radii.max()), checks)
+    elements, stress = elements_of(body.mesh), np.full(results.stress.shape, np.nan)
+    if averaging.kind == "disc":
+        discs = discs_of(elements, all_free_faces(body.mesh), body.stress, radii, averaging.weight)
+        stress[wanted] = body.stress[: len(wanted)][wanted]
+        return NonLocal(replace(results, stress=stress, warnings=tuple(notes)), discs)
+    rows = np.flatnonzero(wanted)
+    if averaging.kind == "ball":
+        middles = middles[wanted[middles[:, 0]]]
+        rows = np.union1d(rows, middles.ravel())
+        stress[rows] = ball_average(elements, body.stress, rows, radii[rows], averaging.weight, progress)
+        stress[middles[:, 0]] = (stress[middles[:, 1]] + stress[middles[:, 2]]) / 2
+    else:
+        directions = inward(elements, all_free_faces(body.mesh)).direction
+        # The body is also cut along the boundaries of materials, which are no surface.
+        outside = np.isin(results.sites.nodes[rows], all_free_faces(results.mesh).nodes.indices)
+        rows, weight = (
+            rows[outside & ~np.isnan(directions[rows, 0])],
+            averaging.weight if averaging.kind == "line" else None,
         )
-        return replace(results, stress=stress, warnings=(message,) if lost else ())
+        stress[rows] = line_average(elements, body.stress, rows, radii[rows], directions[rows], weight, progress)
+    return NonLocal(replace(results, stress=stress, warnings=(*notes, *_lost(results, stress, rows, averaging, radii))))
 
 
-def average(results: Results, radius: float) -> Results:
+def _lost(results: Results, stress: Floats, rows: Ints, averaging: Averaging, radii: Floats) -> list[str]:
+    lost = rows[(np.isnan(stress[rows, :, 0]) & ~np.isnan(results.stress[rows, :, 0])).any(axis=1)]
+    other = (
+        "the body is thinner than that" if averaging.kind == "point" else "they are not on an element's corner or edge"
+    )
+    return [
+        f"{len(np.unique(results.sites.nodes[lost]))} nodes have no average over the radius "
+        f"{radii[lost].max(initial=0):g}, since stresses near them are missing or in local axes, or {other}."
+    ] * bool(len(lost))
+
+
+def average(
+    results: Results,
+    radius: float,
+    *,
+    kind: str = "ball",
+    weight: str | Sequence[float] | Callable[[Any], float] = "uniform",
+    symmetry: Any = (),
+    axisymmetric: bool | None = None,
+) -> Results:
     """The same results, with each node's stress averaged over the joined material within `radius` of it.
 
-    smooth = fepost.average(fepost.read("shaft.frd"), radius=0.2)
+    smooth = fepost.average(fepost.read("quarter.frd"), radius=0.2, weight="bell", symmetry=["x", "y"])
     """
     if not isinstance(results, Results):
         raise InputError(f"results must be what fepost.read returns, not {type(results).__name__}.")
-    averaged = Averaging(radius=radius)(results)
+    keys: dict[str, Any] = {"kind": kind, "weight": weight, "symmetry": symmetry, "axisymmetric": axisymmetric}
+    averaging, sites = Averaging(radius="" if radius is None else radius, **keys), len(results.stress)
+    if kind == "disc":
+        raise InputError("a disc's average depends on the plane, so it is no field. Give it to a fepost.Analysis.")
+    averaged = non_local(results, averaging, np.full(sites, float(radius)), np.ones(sites, bool)).field
     warn(averaged.warnings)
     return replace(averaged, warnings=results.warnings + averaged.warnings)

@@ -8,11 +8,19 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from fepost.cli import criteria, demo, info, run, validate
+from fepost.cli import calibrate, criteria, demo, grow, info, run, validate
 from fepost.errors import InputError, unknown
 from fepost.version import __version__
 
-COMMANDS = {"demo": demo, "info": info, "run": run, "criteria": criteria, "validate": validate}
+COMMANDS = {
+    "demo": demo,
+    "info": info,
+    "run": run,
+    "calibrate": calibrate,
+    "grow": grow,
+    "criteria": criteria,
+    "validate": validate,
+}
 
 BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
 

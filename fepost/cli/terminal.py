@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from numba.core import event
 
-from fepost.analysis.findings import Stages
+from fepost.analysis.preparation import Stages
 from fepost.jit.chunks import Progress
 
 

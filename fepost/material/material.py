@@ -18,7 +18,7 @@ _FATIGUE_STRENGTHS = ("fatigue_limit", "torsion_limit", "pulsating_limit")
 _CREEP = ("creep_strength", "creep_time", "creep_slope")
 _POSITIVE = (
     *_FATIGUE_STRENGTHS,
-    *("ultimate_strength", "yield_strength", "knee_cycles", "torsion_knee_cycles", "incubation_time"),
+    *("ultimate_strength", "yield_strength", "knee_cycles", "torsion_knee_cycles", "incubation_time", "threshold_sif"),
     *_CREEP[:2],
 )
 _SLOPES = ("slope", "slope_after_knee", "torsion_slope", "torsion_slope_after_knee", "creep_slope")
@@ -71,6 +71,8 @@ class Material(Keyed):
     torsion_slope_after_knee: float | None = None
     torsion_sn_points: Points | None = None
     """Torsion's own curve. What is not given of it follows tension."""
+    threshold_sif: float | None = None
+    """The full range ΔK_th of a long crack at R = −1, in stress·√(the model's length)."""
     surface_factor: float = 1.0
     """Multiplies the three fatigue limits."""
     scatter: float | None = None

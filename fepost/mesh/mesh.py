@@ -48,6 +48,9 @@ class Mesh:
     """(nodes,): places in `instances`."""
     element_instances: Ints | None = None
     has_shells: bool = False
+    expanded_shells: Bools | None = None
+    """(elements,): solids that CalculiX has made of shells."""
+    axisymmetric: bool = False
     table_labels: Mapping[str, Ints] = field(default_factory=dict)
     """For a table without a mesh, whose "nodes" have no position and no element: the columns that name them."""
 
@@ -87,7 +90,10 @@ class Mesh:
             return {name: own for name, members in sets.items() if len(own := np.flatnonzero(np.isin(rows, members)))}
 
         return replace(
-            self, node_sets=matched(other.node_sets, nodes), element_sets=matched(other.element_sets, elements)
+            self,
+            node_sets=matched(other.node_sets, nodes),
+            element_sets=matched(other.element_sets, elements),
+            axisymmetric=other.axisymmetric,
         )
 
     def places_of(self, elements: Ints) -> Ints:

@@ -56,6 +56,8 @@ class Results:
     stress: Floats
     """(rows, frames, 6), in the order xx, yy, zz, xy, yz, xz. NaN where the solver wrote none."""
     warnings: tuple[str, ...] = ()
+    numbers: tuple[int, ...] = ()
+    """If the frames are a choice: those that the user knows them by, and 0 for one from elsewhere."""
 
     @property
     def points(self) -> Floats:

@@ -1,16 +1,14 @@
-"""Named sets of nodes and elements, and the free surface."""
+"""Named sets of nodes and elements."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from fepost.arrays import Bools, Ints
+from fepost.arrays import Bools
 from fepost.errors import InputError, unknown
 from fepost.mesh.mesh import Mesh
-from fepost.mesh.shapes import Shape
-from fepost.mesh.topology import topology
 
 
 class Members(NamedTuple):
@@ -19,7 +17,7 @@ class Members(NamedTuple):
     elements: Bools
 
 
-def members(mesh: Mesh, names: Iterable[str]) -> Members:
+def members(mesh: Mesh, names: Iterable[str], nodes_first: bool = False) -> Members:
     """Of any of the sets. Letter case is free, an instance's name serves as a set, and its prefix may be left out.
 
     Where a node set and an element set share a name, as they do from Abaqus/CAE, the elements are meant.
@@ -33,7 +31,7 @@ def members(mesh: Mesh, names: Iterable[str]) -> Members:
             )
         matches = _matches(name, list(dict.fromkeys(known)))
         for key in matches:
-            if key in mesh.element_sets:
+            if key in mesh.element_sets and not (nodes_first and key in mesh.node_sets):
                 found.elements[mesh.element_sets[key]] = True
             else:
                 found.nodes[mesh.node_sets[key]] = True
@@ -54,33 +52,3 @@ def _matches(name: str, known: list[str]) -> list[str]:
     if not found:
         raise unknown("set", name, known)
     return found
-
-
-def free_faces(mesh: Mesh) -> Iterator[tuple[Shape, Ints, Ints, Ints]]:
-    """The faces of solids, and edges of plane elements, that are joined to nothing.
-
-    In groups of one shape and side: the elements, their faces' corners as a 2 × 2 grid (faces, 4), and all their nodes.
-    """
-    joined = topology(mesh)
-    free = np.ones((len(mesh.types), 6), bool)
-    free[
-        np.repeat(np.arange(len(mesh.types)), np.diff(joined.join_start)), joined.joins[: joined.join_start[-1]] % 8
-    ] = False
-    for shape, places in mesh.groups():
-        elements = np.flatnonzero(mesh.types == shape.vtk_type)
-        for face in range(2 * shape.dimension):
-            own = free[elements, face]
-            nodes = mesh.connectivity[places[own]]
-            corners = nodes[:, shape.cube_corners.take(face % 2, axis=face // 2).ravel()]
-            has_area = np.count_nonzero(np.diff(np.sort(corners)), axis=1) + 1 >= shape.dimension  # or it is collapsed
-            on_face = np.moveaxis(shape.net.reshape(3, 3, 3, -1), face // 2, 0)[2 * (face % 2)].any(axis=(0, 1))
-            yield shape, elements[own][has_area], corners[has_area], nodes[has_area][:, on_face]
-
-
-def surface_nodes(mesh: Mesh) -> Bools:
-    """The nodes on free faces and edges, and all nodes of shells and beams."""
-    thin = mesh.dimensions() < (3 if mesh.has_shells or not mesh.is_flat() else 2)
-    on_surface = mesh.nodes_of(thin)
-    for *_, nodes in free_faces(mesh):
-        on_surface[nodes] = True
-    return on_surface

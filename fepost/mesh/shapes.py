@@ -16,6 +16,8 @@ from fepost.arrays import Floats, Ints
 Corners = Sequence[tuple[int, int, int]]
 Edges = Sequence[tuple[int, int]]
 
+_GRID = np.array(list(itertools.product((0, 0.5, 1), repeat=3)))
+
 
 @dataclass(frozen=True, eq=False)
 class Shape:
@@ -43,8 +45,15 @@ class Shape:
     @cached_property
     def net(self) -> Floats:
         """(27, nodes): from nodal values to the 3 × 3 × 3 Bézier control values over the cube."""
-        cube = np.array(list(itertools.product((0, 0.5, 1), repeat=3)))
-        values = self.functions(np.column_stack(self.from_cube(*cube.T))).reshape(3, 3, 3, -1)
+        return self._net(np.column_stack(self.from_cube(*_GRID.T)))
+
+    @cached_property
+    def own_net(self) -> Floats:
+        """The same over the cube of its own coordinates, of which it may fill a corner. Only a pyramid collapses it."""
+        return self.net if "r" in self.basis else self._net(_GRID)
+
+    def _net(self, points: Floats) -> Floats:
+        values = self.functions(points).reshape(3, 3, 3, -1)
         control = np.array([[1, 0, 0], [-0.5, 2, -0.5], [0, 0, 1]])
         return np.asarray(np.einsum("ai,bj,ck,ijkn->abcn", control, control, control, values).reshape(27, -1).round(12))
 

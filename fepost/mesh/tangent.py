@@ -8,7 +8,7 @@ import numpy as np
 from fepost.arrays import Floats, Ints
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.results import Results
-from fepost.mesh.sets import free_faces, surface_nodes
+from fepost.mesh.surface import free_faces, surface_nodes
 from fepost.tensors.components import as_matrices
 
 _SMOOTH = math.cos(math.radians(40))
@@ -49,7 +49,7 @@ def has_hoop_stress(results: Results) -> bool:
     mesh = results.mesh
     if mesh.table_labels or mesh.has_shells or mesh.dimensions().max() != 2 or not mesh.is_flat():
         return False
-    return bool(np.nansum(np.abs(results.stress[..., 2])) > 0.02 * np.nansum(np.abs(results.stress[..., :2])))
+    return bool(np.nansum(np.abs(results.stress[..., 2])) > 0.08 * np.nansum(np.abs(results.stress[..., :2])))
 
 
 def _face_normals(mesh: Mesh, thick: bool) -> tuple[Ints, Floats]:

@@ -5,7 +5,14 @@ import numpy as np
 from fepost.analysis.method import Evaluation, arrays_of
 from fepost.arrays import Floats
 
-CAPS = {"safety_factor": 1e3, "damage": 1e15, "life": 1e15, "participation": 1e15}
+CAPS = {
+    "safety_factor": 1e3,
+    "damage": 1e15,
+    "life": 1e15,
+    "participation": 1e15,
+    "support_factor": 1e3,
+    "relative_gradient": 1e15,
+}
 """Files hold no infinities, since they ruin colour maps."""
 
 

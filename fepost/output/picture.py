@@ -55,7 +55,11 @@ def write_picture(findings: Findings, path: Path) -> None:
             horizontalalignment="center",
             arrowprops={"arrowstyle": "->", "color": "crimson"},
         )
-        place = f"averaged over a radius of {analysis.averaging.radius:g}" if analysis.averaging else "local"
+        place = (
+            f"averaged over a radius of {findings.reaches[analysis.name][0].radius:g}"
+            if analysis.averaging
+            else "local"
+        )
         axes.set(title=f"{analysis.criterion.capitalize()}, {place}", aspect="equal")
         axes.autoscale()
         axes.set_axis_off()

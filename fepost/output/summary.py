@@ -10,6 +10,7 @@ from fepost.analysis.job import Analysis
 from fepost.analysis.job_file import job_table
 from fepost.loading.programme import life_unit
 from fepost.material.material import Material
+from fepost.output.averaging_text import averaging_text
 from fepost.output.fields import CAPS, capped_fields
 from fepost.output.loading_text import loading_lines
 from fepost.output.text_table import rounded_down, text_table
@@ -64,6 +65,7 @@ def _outcome(findings: Findings, analysis: Analysis) -> dict[str, Any]:
     fields = {"position": mesh.points} | fields
     return {
         "life_unit": life_unit(findings.programme) if "life" in fields else None,
+        "radii": [reach._asdict() for reach in findings.reaches.get(analysis.name, ())],
         "evaluated_nodes": evaluated,
         "nodes_above_1": int(np.count_nonzero(fields["nesf"] > 1)),
         "worst": [
@@ -85,12 +87,7 @@ def summary_text(findings: Findings) -> str:
         method = [analysis.criterion if rule.uses_criterion else "no criterion"]
         method += [f"rule = {analysis.rule}"] * (analysis.rule != "miner" or outcome["life_unit"] in ("passes", "runs"))
         method += [f"{key} = {_shown(value)}" for key, value in analysis.options.items()]
-        if analysis.averaging:
-            method.append(
-                f"averaged over a {'circle' if dimension == 2 else 'ball'} of radius {analysis.averaging.radius:g}"
-            )
-        else:
-            method.append("local")
+        method.append(averaging_text(findings, analysis))
         method += [f"in {', '.join(analysis.sets)}"] * bool(analysis.sets) + ["surface only"] * analysis.surface_only
         above = f"NESF is above 1 at {outcome['nodes_above_1'] or 'none'} of {outcome['evaluated_nodes']} {noun}."
         table = text_table([_row(node, outcome["life_unit"]) for node in outcome["worst"]])

@@ -66,10 +66,14 @@ def findings_grid(findings: Findings) -> "pyvista.UnstructuredGrid":
 
 
 def write_vtu(findings: Findings, path: Path) -> None:
+    write_grid(findings_grid(findings), path)
+
+
+def write_grid(grid: "pyvista.UnstructuredGrid", path: Path) -> None:
     from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
 
     # Into memory, since VTK only logs a failure to write to disk.
-    writer, grid = vtkXMLUnstructuredGridWriter(), findings_grid(findings)
+    writer = vtkXMLUnstructuredGridWriter()
     writer.SetInputData(grid)
     writer.SetDataModeToBinary()
     writer.SetHeaderTypeToUInt64()

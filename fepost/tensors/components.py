@@ -35,6 +35,12 @@ def as_matrices(stress: Floats) -> Floats:
     return stress[..., [0, 3, 5, 3, 1, 4, 5, 4, 2]].reshape(*stress.shape[:-1], 3, 3)
 
 
+def transformed(stress: Floats, matrix: Floats) -> Floats:
+    """matrix·σ·matrixᵀ, of stresses (..., 6)."""
+    images = matrix @ as_matrices(np.eye(6)) @ matrix.T
+    return np.asarray(stress @ images[:, [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]])
+
+
 def in_global_axes(stress: Floats, axes: Floats) -> Floats:
     """Stresses (n, 6) given in local axes, which are the rows of axes (n, 3, 3)."""
     return np.asarray((axes.transpose(0, 2, 1) @ as_matrices(stress) @ axes)[:, [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]])

@@ -94,6 +94,8 @@ def _test(row: Row, number: int) -> Test:
     strengths = {key: value for key in STRENGTHS if (value := row.optional(key)) is not None}
     cycles = row.number("cycles") if "cycles" in row.cells else None
     with located(row.place):
+        if next(iter(row.cells.values())).lower().rstrip(":") in ("total", "sum", "mean", "average"):
+            raise InputError("this is a row of totals, not a test. Delete it.")
         if not amplitudes.any():
             raise InputError("all amplitudes are 0. Give one, or delete the line.")
         ratios = np.where(amplitudes == 0, 1, ratios)

@@ -9,7 +9,7 @@ import pytest
 import pyvista
 
 import fepost
-from fepost.mesh.sets import surface_nodes
+from fepost.mesh.surface import surface_nodes
 from tests.support.cycles import STEEL, sinusoid, stress, turned
 from tests.support.places import DATA, MESHES, model
 

@@ -7,7 +7,7 @@ import pytest
 import pyvista
 
 import fepost
-from fepost.mesh.sets import surface_nodes
+from fepost.mesh.surface import surface_nodes
 from tests.support.blocks import PLANES, SOLIDS, block_mesh
 from tests.support.cycles import STEEL, STEEL_TOML, stress
 from tests.support.elements import Part

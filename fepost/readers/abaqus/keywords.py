@@ -25,6 +25,8 @@ class Keyword(NamedTuple):
     data: str
     place: str
     """The file and the line."""
+    line: str = ""
+    """As it is written, after the star."""
 
     def fault(self, what: str) -> InputError:
         return InputError(f"{self.place}, *{self.name}: {what}")
@@ -95,7 +97,7 @@ def _pieces(path: Path, within: tuple[Path, ...]) -> Iterator[Keyword | str]:
         name, *fields = _FIELD.findall(line) or [""]
         written = {clean(key): value.strip() for key, _, value in (field.partition("=") for field in fields)}
         keyword = Keyword(
-            clean(name), {key: clean(value) for key, value in written.items()}, "", f"{path}, line {number}"
+            clean(name), {key: clean(value) for key, value in written.items()}, "", f"{path}, line {number}", line
         )
         if keyword.name != "INCLUDE":
             yield keyword

@@ -1,6 +1,7 @@
 """From an .frd file to Results."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from fepost.readers.frd.contents import Contents, ResultBlock, scan
 from fepost.readers.frd.cursor import Cursor, Fault
 from fepost.readers.frd.elements import NODE_COUNTS, VTK_TYPES, put_in_vtk_order
 from fepost.readers.frd.steps import load_states, steps_without_stress
+from fepost.readers.kinds import MEMBRANE, SHELL
 from fepost.readers.labels import Labels
 from fepost.readers.model import Model
 from fepost.readers.request import Reading, Request
@@ -97,7 +99,8 @@ def _with_sets(path: Path, mesh: Mesh, deck: Model) -> Mesh:
         raise InputError(
             f"{path} does not have the nodes and elements of the deck. Give the deck of this run as the mesh."
         )
-    return mesh.with_sets_of(deck.mesh, nodes, elements)
+    shells = deck.in_family(SHELL, MEMBRANE)[elements] & (elements >= 0) & (mesh.dimensions() == 3)
+    return replace(mesh.with_sets_of(deck.mesh, nodes, elements), expanded_shells=shells if shells.any() else None)
 
 
 def _fill_frame(cursor: Cursor, block: ResultBlock, number: int, mesh: Mesh, labels: Labels, frame: Floats) -> None:

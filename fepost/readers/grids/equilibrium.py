@@ -6,7 +6,7 @@ import numpy as np
 
 from fepost.arrays import Floats
 from fepost.mesh.mesh import Mesh
-from fepost.mesh.sets import free_faces
+from fepost.mesh.surface import free_faces
 from fepost.readers.grids.fields import ORDERS, Order
 from fepost.tensors.components import as_matrices
 

@@ -1,0 +1,87 @@
+"""A job with its results read, its methods checked, and the traps of its input looked for."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from fepost.analysis import traps
+from fepost.analysis.job import Job
+from fepost.analysis.job_loading import outline, read_loads, with_loading
+from fepost.analysis.method import Method
+from fepost.analysis.zones import covered_sites, material_zones
+from fepost.arrays import Bools
+from fepost.errors import located
+from fepost.jit.chunks import Progress
+from fepost.loading.programme import Programme, last_frame_needed
+from fepost.mesh.mesh import Mesh
+from fepost.mesh.results import Results
+from fepost.readers.request import Request
+from fepost.readers.table import read_files, result_files
+
+Stages = Callable[[str], Progress | None]
+"""Called with the name of each stage of the work as it starts. Gives the receiver of its progress."""
+
+
+class Prepared(NamedTuple):
+    job: Job
+    files: tuple[Path, ...]
+    results: Results
+    programme: Programme
+    methods: Mapping[str, Sequence[Method]]
+    """For each analysis: with the job's own material, then with each region's."""
+    zones: Sequence[Bools]
+    """The sites of those materials."""
+    covered: Mapping[str, Bools]
+    warnings: Sequence[str]
+    too_high: Sequence[str]
+    """Warnings on the level of stress, which go first."""
+
+    @property
+    def place(self) -> str:
+        return _named(self.files)
+
+
+def prepare(job: Job, stages: Stages, source: object, check_mesh: Callable[[Mesh], None]) -> Prepared:
+    """Everything that can be checked without the results is checked before they are read, and the rest right after."""
+    files, loads = result_files(job.results), read_loads(job, source)
+    _methods(job, outline(job), source)
+    stages("reading")
+    request = Request(job, [region.sets for region in job.regions if region.material])
+    results = read_files(files, request, last_frame_needed(job.blocks))
+    check_mesh(results.mesh)
+    with located(_named(files)):
+        results, programme = with_loading(job, loads, results, request)
+    methods = _methods(job, programme, source)
+    warnings = [*results.warnings, *(w for own in methods.values() for method in own for w in method.warnings)]
+    with located(_named(files)):
+        zones = material_zones(results, job.regions)
+        covered = {analysis.name: covered_sites(results, analysis) for analysis in job.analyses}
+        anywhere = np.logical_or.reduce(list(covered.values()))
+        warnings += traps.without_stress(results, anywhere)
+        warnings += [warning for stage in programme for warning in traps.not_a_cycle(results, stage)]
+        too_high = [
+            warning
+            for zone, material in zip(zones, job.materials(), strict=True)
+            for warning in traps.stress_level(
+                results, np.flatnonzero(zone & anywhere), programme, material, len(zones) > 1
+            )
+        ]
+    return Prepared(job, files, results, programme, methods, zones, covered, warnings, too_high)
+
+
+def _methods(job: Job, programme: Programme, source: object) -> dict[str, list[Method]]:
+    methods: dict[str, list[Method]] = {analysis.name: [] for analysis in job.analyses}
+    for analysis in job.analyses:
+        for number, material in enumerate(job.materials()):
+            with located(f"{source}, region {number}" if number else source):
+                method = Method(analysis.criterion, analysis.rule, analysis.options, material, programme)
+                if analysis.averaging and analysis.averaging.kind == "disc":
+                    method.check_discs()
+                methods[analysis.name].append(method)
+    return methods
+
+
+def _named(files: tuple[Path, ...]) -> str:
+    return f"{files[0]}" if len(files) == 1 else f"{files[0]} to {files[-1]}"

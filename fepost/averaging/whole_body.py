@@ -1,0 +1,81 @@
+"""The body that a model stands for: with its mirror images, turned about its axis, and with its shells as surfaces."""
+
+import math
+
+import numpy as np
+
+from fepost.arrays import Bools, Floats, Ints
+from fepost.averaging.body import Body
+from fepost.averaging.revolution import revolved
+from fepost.averaging.settings import Averaging, Mirror
+from fepost.averaging.skins import skinned
+from fepost.averaging.symmetry import mirrored
+from fepost.errors import InputError
+from fepost.mesh.results import Results
+from fepost.mesh.sets import members
+from fepost.mesh.tangent import has_hoop_stress
+
+
+def whole_body(results: Results, averaging: Averaging, radius: float, checks: bool) -> tuple[Body, Ints, list[str]]:
+    """As far as `radius` reaches. Also gives what `skinned` does, and warnings."""
+    mesh, reach = results.mesh, 1.05 * radius
+    body = Body(results.sites.body, _in_global_axes(results), np.arange(len(results.stress)))
+    middles, notes = np.empty((0, 3), np.int64), _axis_doubts(results, averaging)
+    by_normal = averaging.kind in ("point", "line")
+    if by_normal and (mesh.dimensions() < (3 if mesh.has_shells or not mesh.is_flat() else 2)).all():
+        raise InputError(f'kind = "{averaging.kind}" goes into the depth, which shells and beams lack. Choose "ball".')
+    if mesh.expanded_shells is not None and averaging.kind == "ball":
+        body, middles = skinned(body, mesh.expanded_shells)
+    turns = mesh.axisymmetric and mesh.is_flat() if averaging.axisymmetric is None else averaging.axisymmetric
+    for mirror in averaging.symmetry:
+        if turns and abs(mirror.normal[1]) != 1:
+            raise InputError(f"the plane {mirror} is not square to the axis y of an axisymmetric model. Leave it out.")
+        body, more = mirrored(body, mirror, _signs(results, mirror), _held(results, mirror), reach, checks)
+        notes += more
+    return revolved(body, reach) if turns else body, middles, notes
+
+
+def _in_global_axes(results: Results) -> Floats:
+    local = results.sites.local_axes
+    if results.mesh.table_labels:
+        raise InputError(
+            "averaging needs a mesh, and the results have none. Give the deck with --mesh (in a job: mesh)."
+        )
+    if local[~np.isnan(results.stress[:, 0, 0])].all():
+        raise InputError(
+            "stresses in local axes cannot be averaged, and the results do not give the axes. "
+            'Use an .odb file, or a .fil file written with "DIRECTIONS=YES".'
+        )
+    return np.where(local[:, np.newaxis, np.newaxis], np.nan, results.stress) if local.any() else results.stress
+
+
+def _signs(results: Results, mirror: Mirror) -> Floats:
+    """A static stress from elsewhere is taken as symmetric."""
+    numbers = np.array(results.numbers or range(1, len(results.frames) + 1))
+    odd = mirror.antisymmetric
+    return np.where((numbers > 0) & odd if isinstance(odd, bool) else np.isin(numbers, odd), -1.0, 1.0)
+
+
+def _held(results: Results, mirror: Mirror) -> Bools | None:
+    if not isinstance(mirror.held, str):
+        return np.ones(len(results.stress), bool) if mirror.held else None
+    return np.asarray(members(results.mesh, [mirror.held], nodes_first=True).nodes[results.sites.nodes])
+
+
+def _axis_doubts(results: Results, averaging: Averaging) -> list[str]:
+    """A body of revolution that would be averaged as a slab."""
+    x, _, z = results.points.T
+    off = abs(z) > 1e-4 * abs(x) + 1e-7 * abs(x).max()
+    if off.any() and np.allclose(abs(z[off]), math.tan(math.radians(1)) * x[off], rtol=0.01):
+        return [
+            "this is the thin wedge that CalculiX makes of an axisymmetric model, and the average stays inside it. "
+            'For the true ball, write "*EL FILE, OUTPUT=2D" and set axisymmetric = true.'
+        ]
+    if averaging.axisymmetric is not None or results.mesh.axisymmetric or x.min() < 0 or not has_hoop_stress(results):
+        return []
+    hoop, in_plane = np.nan_to_num(results.stress[..., 2]), np.nan_to_num(results.stress[..., :2].sum(axis=2))
+    poisson = (hoop * in_plane).sum() / ((in_plane**2).sum() or 1)
+    return [
+        "the stress zz is not that of plane stress or plane strain. If the model is axisymmetric, add "
+        "axisymmetric = true to the averaging, and otherwise axisymmetric = false."
+    ] * bool(abs(hoop - poisson * in_plane).sum() > 0.2 * abs(hoop).sum())

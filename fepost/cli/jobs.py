@@ -1,0 +1,126 @@
+"""A job from the command line: a job file, or result files and flags."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fepost.cli.reading import READ_FLAGS, define_read_flags, read_options
+from fepost.errors import InputError
+from fepost.files import as_path
+
+if TYPE_CHECKING:
+    from fepost.analysis.job import Job
+
+_JOB_FLAGS = (
+    "material",
+    "criterion",
+    "radius",
+    "averaging",
+    "weight",
+    "symmetry",
+    "axisymmetric",
+    "frames",
+    "ratio",
+    "with_zero",
+    "repeats",
+    "counting",
+    "stress_scale",
+    "sets",
+    "surface_only",
+    *READ_FLAGS,
+)
+
+
+def define_job_flags(parser: ArgumentParser, with_radius: bool = True) -> None:
+    add = parser.add_argument
+    add("files", nargs="+", metavar="RESULTS", help="result files on one mesh, or one job file")
+    add("--material", metavar="FILE", help="a TOML file with fatigue_limit, torsion_limit, knee_cycles, slope, ...")
+    add(
+        "--criterion",
+        action="append",
+        metavar="NAME",
+        help="findley (default), papuga, matake, mcdiarmid, mcdiarmid-max, max-principal, macha, dang-van, "
+        "dang-van-amplitude, sines, crossland, kakuno-kawada, papadopoulos, energy, mises-haigh, pisarenko-lebedev, "
+        "lebedev, idd or static; gough-pollard needs a job file. `fepost criteria` describes them. May be repeated",
+    )
+    parser.set_defaults(radius=None)
+    if with_radius:
+        add("--radius", type=float, help="also evaluate the stress averaged over this radius")
+    add("--averaging", metavar="KIND", help="ball (default), disc, point or line; without --radius, by threshold_sif")
+    add("--weight", metavar="NAME", help="of the average: uniform (default), bell or gaussian")
+    add("--symmetry", action="append", metavar="LIST", help="the planes at which the model was cut, such as x,y=20")
+    add("--axisymmetric", action="store_true", default=None, help="average a plane model as a body about its y axis")
+    add("--frames", metavar="LIST", help="the frames of the cycle, from 1, such as 3 or 1-12 or 1,4 (default: all)")
+    add("--ratio", type=float, metavar="R", help="cycle between the one frame and R times it; -1 is fully reversed")
+    add("--with-zero", action="store_true", default=None, help="add the unloaded state to the cycle")
+    add("--counting", metavar="HOW", help="cycle (default) takes the frames as one cycle; rainflow counts them")
+    add("--repeats", type=float, metavar="N", help="how often it is applied (default: knee_cycles; 1 with rainflow)")
+    add("--stress-scale", type=float, metavar="FACTOR", help="multiply the stresses; 1e-6 turns Pa into MPa")
+    add("--sets", action="append", metavar="LIST", help="evaluate only these node or element sets, such as FILLET,BORE")
+    add("--surface-only", action="store_true", default=None, help="evaluate only the free surface")
+    define_read_flags(parser)
+
+
+def is_job_file(options: Namespace) -> bool:
+    return as_path("RESULTS", options.files[0]).suffix.lower() == ".toml"
+
+
+def job_of(options: Namespace, default_averaging: str | None = None) -> tuple["Job", object]:
+    """And the file to be named in front of a fault of its material or options."""
+    first = as_path("RESULTS", options.files[0])
+    if is_job_file(options):
+        return _job_from_file(first, options), first
+    return _job_from_flags(first, options, default_averaging), options.material
+
+
+def _averagings(options: Namespace, default: str | None) -> list[dict[str, Any] | None]:
+    planes = options.symmetry and [plane for own in options.symmetry for plane in own.split(",")]
+    keys = {"kind": options.averaging or default, "radius": options.radius, "weight": options.weight}
+    keys |= {"symmetry": planes, "axisymmetric": options.axisymmetric}
+    stated = {key: value for key, value in keys.items() if value is not None}
+    return [None, stated] if stated else [None]
+
+
+def _job_from_file(path: Path, options: Namespace) -> "Job":
+    from fepost.analysis.job_file import load_job
+
+    if len(options.files) > 1:
+        raise InputError(f"{path} is a job file, which runs alone. For a material file, write --material {path}.")
+    for flag in _JOB_FLAGS:
+        if getattr(options, flag) is not None:
+            raise InputError(f"--{flag.replace('_', '-')} does not go with a job file. Set it in {path}.")
+    return load_job(path)
+
+
+def _job_from_flags(first: Path, options: Namespace, default_averaging: str | None) -> "Job":
+    from fepost.analysis.job import Analysis, Job
+    from fepost.analysis.job_file import load_material
+    from fepost.loading.block import Block
+
+    if options.material is None:
+        raise InputError(
+            f"{first} needs a material. Add --material steel.toml: a text file with lines such as "
+            "fatigue_limit = 400 and torsion_limit = 260."
+        )
+    averagings = _averagings(options, default_averaging)
+    sets = options.sets and [name.strip() for names in options.sets for name in names.split(",")]
+    criteria = dict.fromkeys(options.criterion or ["findley"])
+    block = Block(
+        frames=options.frames,
+        ratio=options.ratio,
+        with_zero=bool(options.with_zero),
+        repeats=options.repeats,
+        counting=options.counting,
+    )
+    return Job(
+        results=options.files,
+        material=load_material(as_path("--material", options.material)),
+        blocks=[block],
+        analyses=[
+            Analysis(criterion, averaging=averaging, sets=sets, surface_only=bool(options.surface_only))
+            for criterion in criteria
+            for averaging in averagings
+        ],
+        **read_options(options),
+        stress_scale=1.0 if options.stress_scale is None else options.stress_scale,
+    )

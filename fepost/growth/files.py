@@ -1,0 +1,97 @@
+"""What growth leaves: a series of its stages for ParaView, a table and a plot."""
+
+import io
+from pathlib import Path
+from typing import NamedTuple
+from xml.sax.saxutils import quoteattr
+
+import numpy as np
+
+from fepost.arrays import Bools
+from fepost.errors import InputError
+from fepost.files import check_writable, write_whole
+from fepost.growth.pieces import Pieces
+from fepost.growth.solver import Solution
+from fepost.growth.state import State
+from fepost.output.vtu import mesh_grid, write_grid
+from fepost.tensors.components import von_mises
+
+
+class Files(NamedTuple):
+    series: Path
+    table: Path
+    plot: Path
+    folder: Path
+    """For the stages, the state and the solver's work."""
+
+    def stage(self, number: int) -> Path:
+        return self.folder / f"stage_{number:04}.vtu"
+
+
+def files_for(output: Path, deck: Path) -> Files:
+    """Makes the folder, and refuses what cannot be written."""
+    stem = output.stem if output.suffix.lower() in (".pvd", ".vtu", ".csv", ".png") else output.name
+    files = Files(*(output.with_name(stem + ending) for ending in (".pvd", ".csv", ".png", "_stages")))
+    for path in files[:3]:
+        check_writable(path, [deck])
+    if deck.resolve().parent == files.folder.resolve():
+        raise InputError(f"{deck} lies in the work folder {files.folder}. Choose another name for the output.")
+    try:
+        files.folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"the folder {files.folder} cannot be made: {error.strerror}. Choose another output."
+        ) from None
+    return files
+
+
+def write_stage(files: Files, state: State, pieces: Pieces, solution: Solution, broken: Bools) -> None:
+    """The body as it was solved, in its most stressed step, with the damage at the end of the stage."""
+    removed, released = pieces.gone(broken)
+    grid, step = mesh_grid(pieces.deck.mesh), np.nanmax(von_mises(solution.stress), axis=0).argmax()
+    grid.cell_data.active_scalars_name = None
+    grid.point_data["damage"] = np.where(released, 1.0, np.minimum(state.node_damage, 1))
+    grid.point_data["released"] = released.astype(np.uint8)
+    grid.point_data["stress"] = solution.stress[:, step].astype(np.float32)
+    grid.point_data["displacement"] = solution.displacement[:, step].astype(np.float32)
+    if removed.any():
+        grid = grid.extract_cells(np.flatnonzero(~removed).tolist(), pass_cell_ids=False, pass_point_ids=False)
+    grid.point_data.active_scalars_name, grid.point_data.active_vectors_name = "damage", "displacement"
+    grid.field_data["cycles"], grid.field_data["advance"] = [state.cycles], [state.advance]
+    write_grid(grid, files.stage(len(state.times)))
+
+
+def write_tables(files: Files, state: State) -> None:
+    rows = "".join(f"{cycles:.9g},{advance:.6g}\n" for cycles, advance in state.history)
+    write_whole(files.table, f"cycles,advance\n{rows}".encode())
+    # ParaView would merge stages that end at the same time.
+    times = state.times + np.arange(len(state.times)) * (1e-9 * state.cycles)
+    entries = "".join(
+        f'    <DataSet timestep="{time:.12g}" file={quoteattr(f"{files.folder.name}/{files.stage(number).name}")}/>\n'
+        for number, time in enumerate(times, 1)
+    )
+    text = f'<VTKFile type="Collection" version="0.1">\n  <Collection>\n{entries}  </Collection>\n</VTKFile>\n'
+    write_whole(files.series, f'<?xml version="1.0" encoding="UTF-8"?>\n{text}'.encode(errors="replace"))
+
+
+def write_plot(files: Files, state: State, title: str) -> None:
+    from matplotlib.figure import Figure
+
+    figure, (cycles, advance) = Figure(figsize=(9.5, 4), dpi=130, layout="constrained"), state.history.T
+    figure.suptitle(title, parse_math=False)
+    curve, rate = figure.subplots(1, 2)
+    curve.plot(cycles, advance, ".-", markersize=4, clip_on=False)
+    for start in cycles[:1]:
+        curve.axvline(start, color="grey", linestyle=":", label=f"initiation: {start:.3g} cycles")
+        curve.legend(loc="upper left")
+    curve.set(xlabel="cycles", ylabel="advance", xlim=(0, None), ylim=(0, None))
+    moving = (np.diff(cycles) > 0) & (np.diff(advance) > 0)
+    if moving.any():
+        middles = (advance[1:] + advance[:-1])[moving] / 2
+        rate.semilogy(middles, np.diff(advance)[moving] / np.diff(cycles)[moving], ".-", markersize=4)
+    rate.set(xlabel="advance", ylabel="advance per cycle", xlim=(0, None))
+    for axes in (curve, rate):
+        axes.grid(alpha=0.3)
+    content = io.BytesIO()
+    figure.savefig(content, format="png")
+    write_whole(files.plot, content.getvalue())

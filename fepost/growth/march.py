@@ -1,0 +1,136 @@
+"""Solve, break, and solve again."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from fepost.analysis.job import Analysis
+from fepost.analysis.radii import found_reach
+from fepost.arrays import Floats
+from fepost.errors import InputError, located, warn
+from fepost.files import PathLike, as_path
+from fepost.growth.crack import Crack
+from fepost.growth.deck import Deck
+from fepost.growth.files import Files, files_for, write_plot, write_stage, write_tables
+from fepost.growth.job import Growth, load_growth
+from fepost.growth.pieces import Pieces, held_planes
+from fepost.growth.rupture import Rupture
+from fepost.growth.solver import Solution, find_solver, solve
+from fepost.growth.stage import go_on
+from fepost.growth.state import State, saved_state, sound
+from fepost.mesh.results import Results, Sites
+from fepost.version import __version__
+
+NO_CONTACT = "the broken faces have no contact: under compression they pass through each other, and never close."
+
+Report = Callable[[str], None]
+
+
+@dataclass(frozen=True, eq=False)
+class Propagation:
+    """Made by `fepost.grow`."""
+
+    cycles: Floats
+    advance: Floats
+    """The first of each is initiation. They are empty if there never is any."""
+    stop: str
+    """ "advance", "cycles", "separation", "arrest" or "the end of the ligament"."""
+    stages: int
+    radius: float
+    output: Path
+    """The .pvd file. The table and the plot have its stem."""
+    warnings: tuple[str, ...]
+
+
+def grow(job: Growth | PathLike, *, restart: bool = False) -> Propagation:
+    """Carry out a growth job or its file. It goes on from the stages that an earlier run of it has left.
+
+    fepost.grow("crack.toml").cycles[-1]
+    """
+    found = march(job if isinstance(job, Growth) else load_growth(as_path("job", job)), restart, lambda _: None)
+    warn(found.warnings)
+    return found
+
+
+def march(job: Growth, restart: bool, report: Report) -> Propagation:
+    program, deck = find_solver(job.ccx), Deck(as_path("deck", job.deck))
+    with located(deck.path):
+        pieces = _pieces(job, deck)
+        job.method(len(deck.named("ENDSTEP")))
+    files = files_for(as_path("output", job.output), deck.path)
+    state = _start(job, pieces, files, restart, report)
+    try:
+        while not (stop := _stop(job, state)):
+            if not _next_stage(job, pieces, state, files, program):
+                stop = state.ended or "cycles"
+                break
+            report(f"stage {len(state.times)}: {state.cycles:.4g} cycles, advance {state.advance:.4g}")
+    except InputError as error:
+        kept = f"\nThe {len(state.times)} finished stages are in {files.series}; run it again to go on." * bool(
+            len(state.times)
+        )
+        raise InputError(f"{deck.path}, stage {len(state.times) + 1}: {error}{kept}") from None
+    finally:
+        if on_disk := saved_state(files.folder / "state.npz"):
+            write_tables(files, on_disk)
+            write_plot(files, on_disk, f"{job.mode.capitalize()} growth in {deck.path.name}")
+    warnings = tuple(dict.fromkeys([*state.warnings, NO_CONTACT]))
+    cycles, advance = state.history.T
+    return Propagation(cycles, advance, stop, len(state.times), state.radius, files.series, warnings)
+
+
+def _pieces(job: Growth, deck: Deck) -> Pieces:
+    averaging, planes = job.analysis.averaging, held_planes(deck) if job.symmetry is None else []
+    assert averaging
+    if job.ligament is None:
+        return Rupture(deck, averaging, planes)
+    return Crack(deck, job.ligament, averaging.weight, averaging.symmetry or [mirror for mirror, _ in planes])
+
+
+def _start(job: Growth, pieces: Pieces, files: Files, restart: bool, report: Report) -> State:
+    essence = replace(job, deck="deck", output="output", ccx=None, advance=None, cycles=None, weight="uniform")
+    text = f"{__version__}{essence!r}{job.analysis.averaging!r}{pieces.deck.text()}"
+    fingerprint, state = (
+        hashlib.sha256(text.encode(errors="replace")).hexdigest(),
+        saved_state(files.folder / "state.npz"),
+    )
+    if state and not restart:
+        same = state.fingerprint == fingerprint
+        within = state.cycles <= (job.cycles or np.inf) and (state.history[:-1, 1] < (job.advance or np.inf)).all()
+        if same and within and all(files.stage(k + 1).exists() for k in range(len(state.times))):
+            report(f"Going on from stage {len(state.times)}.")
+            return state
+        report("Starting anew, since the job or the stages have changed.")
+    for path in [files.folder / "state.npz", *files.folder.glob("stage_[0-9]*.vtu"), *files[:3]] if state else ():
+        path.unlink(missing_ok=True)
+    return sound(fingerprint, len(pieces.centres), len(pieces.deck.mesh.points))
+
+
+def _stop(job: Growth, state: State) -> str:
+    return state.ended or "advance" * (state.advance >= (job.advance or np.inf))
+
+
+def _next_stage(job: Growth, pieces: Pieces, state: State, files: Files, program: str) -> bool:
+    broken = state.broken
+    solution = solve(program, files.folder, pieces.text(broken), pieces.deck.model)
+    method, state.radius = job.method(solution.stress.shape[1]), state.radius or _radius(job, pieces, solution)
+    averages = pieces.averages(solution, broken, state.radius)
+    moved = go_on(state, pieces, method, averages, job.cycles or np.inf)
+    state.warnings = list(dict.fromkeys([*method.warnings, *averages.warnings, *state.warnings]))
+    if moved:
+        write_stage(files, state, pieces, solution, broken)
+    state.save(files.folder / "state.npz")
+    write_tables(files, state)
+    return moved
+
+
+def _radius(job: Growth, pieces: Pieces, solution: Solution) -> float:
+    if job.radius:
+        return float(job.radius)
+    mesh, analysis = pieces.deck.mesh, job.analysis
+    if job.mode == "crack":  # every criterion sees the traction as plain tension, and a ring's disc is a segment
+        mesh, analysis = replace(mesh, axisymmetric=False), Analysis("max-principal", averaging=analysis.averaging)  # type: ignore[arg-type]
+    return found_reach(analysis, job.material, Results(mesh, Sites.at_nodes(mesh), (), solution.stress)).radius

@@ -1,0 +1,78 @@
+"""The free surface."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from fepost.arrays import Bools, Floats, Ints
+from fepost.mesh.mesh import Mesh
+from fepost.mesh.shapes import Shape
+from fepost.mesh.topology import topology
+
+
+class Faces(NamedTuple):
+    """Of solids; or edges of plane elements, whose normals lie in those."""
+
+    elements: Ints
+    nodes: sparse.csr_array
+    """(faces, nodes of the mesh): 1 where a face has a node."""
+    centres: Floats
+    normals: Floats
+
+
+def free_faces(mesh: Mesh) -> Iterator[tuple[Shape, Ints, Ints, Ints]]:
+    """The faces of solids, and edges of plane elements, that are joined to nothing.
+
+    In groups of one shape and side: the elements, their faces' corners as a 2 × 2 grid (faces, 4), and all their nodes.
+    """
+    joined = topology(mesh)
+    free = np.ones((len(mesh.types), 6), bool)
+    free[
+        np.repeat(np.arange(len(mesh.types)), np.diff(joined.join_start)), joined.joins[: joined.join_start[-1]] % 8
+    ] = False
+    for shape, places in mesh.groups():
+        elements = np.flatnonzero(mesh.types == shape.vtk_type)
+        for face in range(2 * shape.dimension):
+            own = free[elements, face]
+            nodes = mesh.connectivity[places[own]]
+            corners = nodes[:, shape.cube_corners.take(face % 2, axis=face // 2).ravel()]
+            has_area = np.count_nonzero(np.diff(np.sort(corners)), axis=1) + 1 >= shape.dimension  # or it is collapsed
+            on_face = np.moveaxis(shape.net.reshape(3, 3, 3, -1), face // 2, 0)[2 * (face % 2)].any(axis=(0, 1))
+            yield shape, elements[own][has_area], corners[has_area], nodes[has_area][:, on_face]
+
+
+def surface_nodes(mesh: Mesh) -> Bools:
+    """The nodes on free faces and edges, and all nodes of shells and beams."""
+    thin = mesh.dimensions() < (3 if mesh.has_shells or not mesh.is_flat() else 2)
+    on_surface = mesh.nodes_of(thin)
+    for *_, nodes in free_faces(mesh):
+        on_surface[nodes] = True
+    return on_surface
+
+
+def all_free_faces(mesh: Mesh) -> Faces:
+    parts = [(np.empty(0, np.int64), sparse.csr_array((0, len(mesh.points))), np.empty((0, 3)), np.empty((0, 3)))]
+    for shape, elements, corners, nodes in free_faces(mesh):
+        if shape.dimension > 1 and len(elements):
+            a, b, c, d = np.moveaxis(mesh.points[corners], 1, 0)
+            normals, centres = np.cross(d - a, c - b), (a + b + c + d) / 4
+            if shape.dimension == 2:
+                own = mesh.connectivity[mesh.offsets[elements, np.newaxis] + np.arange(len(shape.corners))]
+                normals = np.cross(np.cross(d - a, mesh.points[own].mean(axis=1) - centres), d - a)
+            normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
+            starts = nodes.shape[1] * np.arange(len(nodes) + 1)
+            has = sparse.csr_array((np.ones(nodes.size), nodes.ravel(), starts), (len(nodes), len(mesh.points)))
+            parts.append((elements, has, centres, normals))
+    elements, has, centres, normals = zip(*parts, strict=True)
+    return Faces(np.concatenate(elements), sparse.csr_array(sparse.vstack(has)), np.vstack(centres), np.vstack(normals))
+
+
+def faces_in_plane(mesh: Mesh, normal: Floats, at: float, sizes: Floats) -> tuple[Ints, sparse.csr_array]:
+    """The elements and the nodes of the free faces in normal·x = at, for elements of these sizes."""
+    faces = all_free_faces(mesh)
+    # Solvers write coordinates with six digits.
+    off = np.maximum(abs(mesh.points @ normal - at) - 1e-5 * abs(mesh.points) @ abs(normal), 0)
+    chosen = np.flatnonzero((faces.nodes @ off < 1e-3 * sizes[faces.elements]) & (abs(faces.normals @ normal) > 0.5))
+    return faces.elements[chosen], faces.nodes[chosen]

@@ -1,0 +1,35 @@
+"""An analysis's averaging in words."""
+
+from fepost.analysis.findings import Findings
+from fepost.analysis.job import Analysis
+from fepost.analysis.radii import Reach
+
+
+def averaging_text(findings: Findings, analysis: Analysis) -> str:
+    averaging, mesh = analysis.averaging, findings.mesh
+    if averaging is None:
+        return "local"
+    turns = mesh.axisymmetric and mesh.is_flat() if averaging.axisymmetric is None else averaging.axisymmetric
+    flat = mesh.dimensions().max() == 2 and not turns
+    how = {
+        "ball": f"averaged over a {'circle' if flat else 'ball'} of radius",
+        "disc": f"averaged in each plane over a {'segment' if flat else 'disc'} of radius",
+        "point": "at a depth of",
+        "line": "averaged down to a depth of",
+    }
+    own, *others = findings.reaches[analysis.name]
+    parts = [f"{how[averaging.kind]} {_sized(own)}"]
+    for region, reach in zip(findings.job.regions, others, strict=True):
+        parts += [f"{_sized(reach)} in {' '.join(region.sets)}"] * (reach != own)
+    weight = averaging.weight if isinstance(averaging.weight, str) else "your own"
+    parts += [f"{weight} weight"] * (weight != "uniform") + ["axisymmetric"] * turns
+    parts += [
+        f"mirrored at {mirror}" + " with antisymmetry" * bool(mirror.antisymmetric) for mirror in averaging.symmetry
+    ]
+    return ", ".join(parts)
+
+
+def _sized(reach: Reach) -> str:
+    return (
+        f"{reach.radius:.4g} from L = {reach.critical_distance:.4g}" if reach.critical_distance else f"{reach.radius:g}"
+    )
