@@ -34,20 +34,20 @@ def block(name, cells):
 
 def main():
     print("mesh     nodes   per ball   cost of the ball, against the neighbour mean: uniform, bell")
-    for name, cells, radius in (("tet10", 14, 1.5), ("hex20", 17, 1.87), ("hex8", 28, 2.99), ("tet4", 28, 2.99)):
+    for name, cells, radius in (("tet10", 12, 1.55), ("hex20", 14, 1.95), ("hex8", 24, 3.08), ("tet4", 24, 3.08)):
         results = block(name, cells)
         runs = (partial(fepost.average, results, radius, weight=weight) for weight in ("uniform", "bell"))
-        plain, uniform, bell = best_times(partial(neighbour_mean, results, radius), *runs, rounds=2)
+        plain, uniform, bell = best_times(partial(neighbour_mean, results, radius), *runs, rounds=1)
         count = neighbour_mean(results, radius)[1]
         print(f"{name:6}{len(results.points):8}{count:11.0f}{uniform / plain:12.1f}{bell / plain:8.1f}")
-    results = block("tet10", 14)
-    for radius in (1.5, 14 * (0.3 / (4 * np.pi)) ** (1 / 3)):
+    results = block("tet10", 10)
+    for radius in (1.0, 10 * (0.3 / (4 * np.pi)) ** (1 / 3)):
         tracemalloc.start()
         fepost.average(results, radius)
         peak = tracemalloc.get_traced_memory()[1] / results.stress.nbytes
         tracemalloc.stop()
         print(
-            f"a ball of {4.19 * (radius / 14) ** 3:.1%} of the model: peak memory {peak:.1f} times that of the frames"
+            f"a ball of {4.19 * (radius / 10) ** 3:.1%} of the model: peak memory {peak:.1f} times that of the frames"
         )
 
 

@@ -1,6 +1,6 @@
 """Lives of notched En3B specimens (Susmel and Taylor, 2007 and 2008), solved by CalculiX and predicted by fepost.
 
-    python benchmarks/notched_specimens.py notches.csv
+    python benchmarks/notched_specimens.py notches.csv [ball | point | line]
 
 The radius and the S-N line are fitted to two series of plates, and nothing to the others. The other constants are those
 of a usual steel: the medians of the steels among the tests of docs/which-criterion.md.
@@ -21,10 +21,11 @@ import fepost
 from meshes.structured import Deck, extruded, fan, graded, revolved, step, with_midpoints
 
 FITTED = ("En3B_Axial_V_notch_R_-1", "En3B_Axial_Hole_8_R_-1")
-STEEL = fepost.Material(fatigue_limit=1, torsion_limit=0.62, pulsating_limit=0.85)
+STEEL = fepost.Material(fatigue_limit=1, torsion_limit=0.62, pulsating_limit=0.79)
 CRITERIA = [("findley", {}), ("papuga", {}), ("papadopoulos", {}), ("dang-van", {}), ("crossland", {})]
 CRITERIA += [("max-principal", {"mean_stress": "swt"})]
 SHAPE = ("specimen", "width_mm", "thickness_mm", "diameter_mm", "notch_depth_mm", "notch_radius_mm", "notch_angle_deg")
+REACH = {"ball": 1, "point": 0.5, "line": 2}
 RADII = np.array([0.05, 0.1, 0.2, 0.3, 0.45, 0.7])
 
 
@@ -69,7 +70,7 @@ def bar(row):
     return text, [{"normal": axis, "antisymmetric": [2]} for axis in "xyz"]
 
 
-def unit_stresses(row, folder):
+def unit_stresses(row, folder, kind):
     """(1 + radii, nodes, 2, 6) near the notch: local and then averaged, per unit of nominal tension and shear."""
     text, planes = bar(row) if row["diameter_mm"] else plate(row)
     (folder / "model.inp").write_text(text)
@@ -81,7 +82,8 @@ def unit_stresses(row, folder):
         gross = np.argmin(np.hypot(x - x.max(), y - 0.8 * y.max()) + z)
         scales[1] = (1 - float(row["notch_depth_mm"]) / x.max()) ** 3 / results.stress[gross, 1, 4]
     near = (np.hypot(np.hypot(x, z) - np.hypot(x, z)[yy.argmax()], y) < 1) & (z == 0)
-    fields = [results, *(fepost.average(results, radius, symmetry=planes) for radius in RADII)]
+    fields = [results, *(fepost.average(results, REACH[kind] * radius, kind=kind, symmetry=planes) for radius in RADII)]
+    near &= ~np.isnan(fields[1].stress[:, 0, 0])
     return np.array([field.stress[near][:, [0, -1]] * scales[:, np.newaxis] for field in fields])
 
 
@@ -93,7 +95,7 @@ def equivalent(unit, row, criterion, options):
     return fepost.evaluate(np.column_stack([tension, torsion]) @ unit, STEEL, criterion, **options).nesf.max()
 
 
-def assess(path, criteria=CRITERIA):
+def assess(path, kind="ball", criteria=CRITERIA):
     """For each criterion: the radius, and the local and non-local ratios of predicted to measured life."""
     rows = [row for row in csv.DictReader(Path(path).read_text("utf-8").splitlines()) if row["material"] == "En3B"]
     shapes, units = [tuple(row[key] for key in SHAPE) for row in rows], {}
@@ -102,7 +104,7 @@ def assess(path, criteria=CRITERIA):
         warnings.catch_warnings(action="ignore", category=fepost.InputWarning),
     ):
         for shape, row in dict(zip(shapes, rows, strict=True)).items():
-            units[shape] = unit = unit_stresses(row, Path(folder))
+            units[shape] = unit = unit_stresses(row, Path(folder), kind)
             found = unit[0, :, 0, 1].max(), unit[0, :, 1, 4].max()
             print(
                 f"{shape[0]}, radius {shape[5]}: Kt {found[0]:.2f}, {found[1]:.2f}; published {row['kt_axial']}, "
@@ -119,12 +121,15 @@ def assess(path, criteria=CRITERIA):
         logs = np.log([[equivalent(unit, row, criterion, options) for unit in units[shape]] for shape, row in pairs])
         between = CubicSpline(np.log(RADII), logs[:, 1:], axis=1)
         radius = min(np.geomspace(RADII[0], RADII[-1], 300), key=lambda r: np.std(errors(between(np.log(r)))[fitted]))
-        found[criterion] = radius, *(np.exp(errors(own))[~fitted] for own in (logs[:, 0], between(np.log(radius))))
+        found[criterion] = (
+            REACH[kind] * radius,
+            *(np.exp(errors(own))[~fitted] for own in (logs[:, 0], between(np.log(radius)))),
+        )
     return found, [row for row in rows if row["series"] not in FITTED]
 
 
 def main():
-    found, rows = assess(sys.argv[1])
+    found, rows = assess(*sys.argv[1:])
     bars = np.array([bool(row["diameter_mm"]) for row in rows])
     print(f"\nWithin a factor of 3, of {len(rows)} lives ({np.count_nonzero(~bars)} plates, {bars.sum()} bars)")
     print("criterion       radius   local   non-local   plates   bars   median of predicted / measured")

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from tests.support.cycles import STEEL_TOML
+from tests.support.growth import needs_solver
 from tests.support.places import MESHES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -55,6 +56,22 @@ def check_energy_and_slip_systems(names):
         assert in_biaxial[-1] == pytest.approx(228, rel=2e-3) and in_biaxial[0] > 1.2 * in_biaxial[-1]
 
 
+def check_hole_size_effect(names):
+    for limits in names["limits"].values():
+        assert limits[[0, -1]] == pytest.approx([400, 400 / 3], rel=0.02) and (np.diff(limits) < 0.5).all()
+    x = 1 + 0.5 / names["sizes"]
+    assert names["limits"]["point"] == pytest.approx(400 / (1 + 0.5 / x**2 + 1.5 / x**4), rel=0.015)  # Kirsch
+
+
+def check_short_cracks(names):
+    assert names["limits"][0] == pytest.approx(400, rel=0.03) and (np.diff(names["limits"]) < 0).all()
+    assert names["limits"][-1] == pytest.approx(400 / np.sqrt(names["lengths"][-1]), rel=0.03)
+
+
+def check_crack_growth(names):
+    assert np.interp(0.25, names["found"].advance, names["found"].cycles) == pytest.approx(1627542, rel=0.03)
+
+
 def check_grooved_shaft(names):
     assessment = names["assessment"]
     for out in assessment.evaluations.values():
@@ -62,10 +79,12 @@ def check_grooved_shaft(names):
     assert Path("grooved_shaft.vtu").exists()
 
 
-@pytest.mark.filterwarnings("ignore:.*the change from block")
+@pytest.mark.filterwarnings("ignore:.*(the change from block|have no contact)")
 @pytest.mark.parametrize("example", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem)
 def test_example(example, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    if "needs CalculiX" in example.read_text("utf-8"):
+        needs_solver()
     globals()[f"check_{example.stem}"](runpy.run_path(str(example)))
 
 
@@ -76,8 +95,12 @@ def test_snippets_and_links_of_a_page(page, fepost_command):
         Path(f"shaft.{kind}").write_bytes(gzip.decompress((MESHES / f"shaft_cycle.{kind}.gz").read_bytes()))
     Path("shaft_unit.frd").write_bytes(gzip.decompress((MESHES / "shaft_unit.frd.gz").read_bytes()))
     Path("track.csv").write_text("".join((MESHES / "shaft_track.csv").read_text().splitlines(True)[:13]))
+    Path("plate.frd").write_bytes(gzip.decompress((MESHES / "plate_quarter.frd.gz").read_bytes()))
+    Path("cracked.inp").write_bytes(gzip.decompress((MESHES / "crack_path.inp.gz").read_bytes()))
     Path("steel.toml").write_text(STEEL_TOML)
     text, names = page.read_text("utf-8"), {}
+    if "\nfepost grow" in text:
+        needs_solver()
     for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
         if language == "python":
             exec(code, names)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.arrays import Floats, Ints, Singles
+from fepost.averaging.boxes import INSIDE, classify
 from fepost.averaging.quadrature import Rule, integrate, rule_for
 from fepost.averaging.walk import (
     Elements,
@@ -28,6 +29,8 @@ from fepost.jit.kernel import kernel, kernel_input
 
 _WORK = 2**19
 """About how many elements the balls of one chunk may hold."""
+_MANY = 80
+"""Among so many elements the errors of their boxes cancel, so those may be coarser."""
 
 
 class _Balls(NamedTuple):
@@ -62,7 +65,7 @@ def _fill_whole(elements: Elements, rule: Rule, whole: Singles, scratch: Scratch
     for element in range(len(elements.types)):
         first, size = elements.offsets[element], 4 * elements.spheres[element, 3] + 1e-300
         load_net(elements, elements.nets, element, elements.connectivity[first], size, scratch.stack)
-        integrate(scratch.stack, elements.joined.dimensions[element], rule, scratch.moments)
+        integrate(scratch.stack, elements.joined.dimensions[element], 1.0, rule, scratch.moments)
         fill_integrals(elements.nets, elements.types[element], scratch)
         for k in range(elements.offsets[element + 1] - first):
             whole[first + k] = scratch.integrals[k]
@@ -76,12 +79,14 @@ def _average(elements: Elements, rule: Rule, whole: Singles, values: Floats, bal
         chosen = scratch.queue[: max(count, 0)]
         for element in chosen:
             dimension = elements.joined.dimensions[element]
-            if len(whole) and is_inside(elements, element, node, radius):
+            inside = len(whole) > 0 and is_inside(elements, element, node, radius)
+            if not inside:
+                load_net(elements, elements.nets, element, node, radius, scratch.stack)
+            if inside or (len(whole) and classify(scratch.stack, 0) == INSIDE):
                 scale = (4 * elements.spheres[element, 3] / radius) ** dimension
                 add_weights(elements, element, whole[elements.offsets[element] :], scale, scratch)
             else:
-                load_net(elements, elements.nets, element, node, radius, scratch.stack)
-                integrate(scratch.stack, dimension, rule, scratch.moments)
+                integrate(scratch.stack, dimension, 1.6 if count > _MANY else 1.0, rule, scratch.moments)
                 fill_integrals(elements.nets, elements.types[element], scratch)
                 add_weights(elements, element, scratch.integrals, 1.0, scratch)
         fill_mean(elements, chosen, values, node, balls.means[row], scratch)

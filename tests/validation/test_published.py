@@ -5,9 +5,11 @@ import json
 
 import numpy as np
 import pytest
+from notched_specimens import assess
 
 import fepost
 from tests.support.cycles import stress
+from tests.support.growth import needs_solver
 from tests.support.places import WILD, require
 
 EXPERIMENTS = WILD.parent / "experiments"
@@ -32,7 +34,6 @@ def test_the_indices_of_papadopoulos_1997_and_vu_2010(criterion, fepost_command)
         (r["series"], r["test"], r["source"]): ours[r["series"], r["test"]] - float(r["error_percent"])
         for r in published
     }
-    print(criterion, len(apart), max(map(abs, apart.values())))
     assert len(apart) > 30 and {key: gap for key, gap in apart.items() if abs(gap) > 1} == {}
 
 
@@ -71,3 +72,12 @@ def test_code_asters_angles(criterion, key):
     histories = np.add.outer(case["alpha"], [1, -1])[..., np.newaxis] * stress(xx=200, yy=200)
     normals = fepost.evaluate(histories, fepost.Material(), criterion, k=case["constants"]["a"], f=100).plane_normal
     assert np.degrees(np.arccos(np.abs(normals[:, 2]))) == pytest.approx(case["reference"][key], abs=1e-3)
+
+
+def test_notched_specimens_are_predicted_far_better_with_averaging():
+    needs_solver()
+    found, rows = assess(present("notches.csv"), criteria=[("findley", {})])
+    radius, *ratios = found["findley"]
+    local, averaged = (np.mean(abs(np.log(own)) <= np.log(3)) for own in ratios)
+    # An independent reanalysis finds a radius of 0.22, and 71 to 80%.
+    assert (len(rows), radius) == (147, pytest.approx(0.22, rel=0.15)) and averaged > 0.71 and local < 0.5
