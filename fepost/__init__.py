@@ -9,6 +9,7 @@ from fepost.version import __version__
 if TYPE_CHECKING:
     from fepost.analysis.evaluation import evaluate
     from fepost.analysis.job import Analysis, Job, Region
+    from fepost.analysis.limits import Check
     from fepost.analysis.method import Evaluation
     from fepost.assessment import Assessment, calibrate, run
     from fepost.averaging.table import average
@@ -26,6 +27,7 @@ __all__ = [
     "Analysis",
     "Assessment",
     "Block",
+    "Check",
     "Evaluation",
     "Growth",
     "InputError",
@@ -66,6 +68,7 @@ _HOMES = {
     "evaluate": "analysis.evaluation",
     "read": "readers.table",
     "run": "assessment",
+    "Check": "analysis.limits",
     "Growth": "growth.job",
     "Propagation": "growth.march",
     "grow": "growth.march",

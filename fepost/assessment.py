@@ -1,14 +1,16 @@
 """Run a job from start to finish, and hold what it found."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fepost.analysis.basis import site_nesf
 from fepost.analysis.calibration import calibrations
+from fepost.analysis.explanation import nesf_after
 from fepost.analysis.findings import Findings, carry_out
 from fepost.analysis.job import Job
 from fepost.analysis.job_file import load_job
@@ -19,16 +21,22 @@ from fepost.arrays import Floats, Ints
 from fepost.diagram import SNDiagram, diagram_of
 from fepost.errors import InputError, unknown, warn
 from fepost.files import PathLike, as_path, check_writable
+from fepost.inputs import noting_inputs
 from fepost.loading.programme import life_unit
 from fepost.mesh.mesh import Mesh
 from fepost.output.csv_table import write_csv
+from fepost.output.frd import check_labels, write_frd
+from fepost.output.verdict import Verdict, verdict_of
 from fepost.output.vtu import findings_grid, write_vtu
 from fepost.readers.table import result_files
+from fepost.report.html import write_report
+from fepost.view.scene import Scene
+from fepost.view.show import show
 
 if TYPE_CHECKING:
     import pyvista
 
-_WRITERS = {".vtu": write_vtu, ".csv": write_csv}
+_WRITERS = {".vtu": write_vtu, ".csv": write_csv, ".frd": write_frd}
 
 
 class Assessment(Findings):
@@ -72,12 +80,26 @@ class Assessment(Findings):
             raise InputError(f"{name} has not evaluated {self.mesh.node_name(place)}. Choose another node.")
         basis = self.bases[name]
         sites = basis.field.sites.nodes == place
-
-        def after(count: float) -> float:
-            return float(np.nanmax(site_nesf(basis.only(sites).until(count).evaluated(), len(sites))))
-
         task = next(method.task for method, zone in zip(basis.methods, basis.zones, strict=True) if zone[sites].any())
-        return diagram_of(task, after, cycles, f"{name} at {self.mesh.node_name(place)}")
+        return diagram_of(
+            task, partial(nesf_after, basis.only(sites)), cycles, f"{name} at {self.mesh.node_name(place)}"
+        )
+
+    @property
+    def verdict(self) -> Verdict:
+        """Against the job's `check`, or against a safety factor of 1."""
+        return verdict_of(self)
+
+    def plot(
+        self, field: str | None = None, analysis: str | list[str] | None = None, *, screenshot: PathLike | None = None
+    ) -> None:
+        """The standard view in a window, or in a .png, .svg or .pdf file, which needs no display."""
+        show(Scene(self.to_pyvista()), analysis, field, screenshot)
+
+    def report(self, path: PathLike) -> None:
+        """Write the HTML report."""
+        _check_report(file := as_path("path", path), self.job, self.inputs)
+        write_report(self, file)
 
     def to_pyvista(self) -> "pyvista.UnstructuredGrid":
         """The mesh with all fields, as the VTU file holds them."""
@@ -86,9 +108,9 @@ class Assessment(Findings):
         return findings_grid(self)
 
     def save(self, path: PathLike) -> None:
-        """Write a .vtu or a .csv file."""
+        """Write a .vtu, .csv or .frd file."""
         file = as_path("path", path)
-        _check_output(file, self.job)
+        _check_output(file, self.job, self.inputs)
         _check_mesh(file, self.mesh)
         _WRITERS[file.suffix.lower()](replace(self, job=replace(self.job, output=file)), file)
 
@@ -101,7 +123,8 @@ def run(job: Job | PathLike) -> Assessment:
     if isinstance(job, Job):
         assessment = assess(job, lambda _: None, "the job")
     else:
-        assessment = assess(load_job(as_path("job", job)), lambda _: None, job)
+        with noting_inputs():
+            assessment = assess(load_job(as_path("job", job)), lambda _: None, job)
     warn(assessment.warnings)
     return assessment
 
@@ -126,6 +149,8 @@ def assess(job: Job, stages: Stages, source: object, default_output: Path | None
     output = stated or default_output
     if output:
         _check_output(output, job)
+    if job.report:
+        _check_report(as_path("report", job.report), job)
     findings = carry_out(job, stages, source, lambda mesh: _check_mesh(stated, mesh))
     if output and not stated and findings.mesh.table_labels:
         output = output.with_suffix(".csv")
@@ -133,19 +158,32 @@ def assess(job: Job, stages: Stages, source: object, default_output: Path | None
     if output:
         stages("writing")
         assessment.save(output)
+    if job.report:
+        stages("writing the report")
+        assessment.report(job.report)
     return assessment
 
 
-def _check_output(path: Path, job: Job) -> None:
-    check_writable(
-        path, [*result_files(job.results), *loading_files(job), *([as_path("mesh", job.mesh)] if job.mesh else [])]
-    )
+def _inputs(job: Job) -> list[Path]:
+    return [*result_files(job.results), *loading_files(job), *([as_path("mesh", job.mesh)] if job.mesh else [])]
+
+
+def _check_report(path: Path, job: Job, read: Iterable[Path] = ()) -> None:
+    check_writable(path, [*_inputs(job), *read])
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path}: end the report's name with .html.")
+
+
+def _check_output(path: Path, job: Job, read: Iterable[Path] = ()) -> None:
+    check_writable(path, [*_inputs(job), *read])
     if path.suffix.lower() not in _WRITERS:
         raise InputError(f"{path}: end the output's name with {' or '.join(_WRITERS)}.")
 
 
 def _check_mesh(path: Path | None, mesh: Mesh) -> None:
-    if path and mesh.table_labels and path.suffix.lower() == ".vtu":
+    if path and mesh.table_labels and path.suffix.lower() != ".csv":
         raise InputError(
             f"{path} needs a mesh, and the results have none. Give the deck with --mesh, or write a .csv file."
         )
+    if path and path.suffix.lower() == ".frd":
+        check_labels(mesh, path)

@@ -1,9 +1,8 @@
 """The generalised S-N diagram: Λ against the number of cycles, for any loading."""
 
-import io
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,9 +13,10 @@ from fepost.analysis.method import Method
 from fepost.arrays import Floats
 from fepost.criteria.own import Formula
 from fepost.criteria.table import name_of
-from fepost.errors import InputError, one_of, warn
-from fepost.files import PathLike, as_path, write_whole
+from fepost.errors import InputError, warn
+from fepost.files import PathLike, as_path
 from fepost.material.material import Material
+from fepost.output.figures import save_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,7 +38,13 @@ class SNDiagram:
         from matplotlib.figure import Figure
 
         figure = Figure(figsize=(6.4, 4), dpi=130, layout="constrained")
-        axes = figure.subplots()
+        self.draw(figure.subplots())
+        if path is not None:
+            save_figure(figure, as_path("path", path))
+        return figure
+
+    def draw(self, axes: Any) -> None:
+        """Into a matplotlib axes."""
         # A logarithmic axis would squeeze all later blocks into its end.
         axes.set_xscale("log" if len(self.block_ends) == 1 else "linear")
         axes.plot(self.cycles, self.nesf, label="NESF")
@@ -48,11 +54,6 @@ class SNDiagram:
         axes.set(xlabel=f"n ({self.unit})", ylabel="NESF after n", title=self.title, ylim=(0, None))
         axes.grid(alpha=0.3)
         axes.legend()
-        if path is not None:
-            file, content = as_path("path", path), io.BytesIO()
-            figure.savefig(content, format=one_of("ending", file.suffix.lower(), (".png", ".svg", ".pdf"))[1:])
-            write_whole(file, content.getvalue())
-        return figure
 
 
 def sn_diagram(

@@ -1,7 +1,9 @@
 """Reading and writing users' files, with the system's failures turned into InputError."""
 
 import codecs
+import glob
 import os
+import re
 import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -9,6 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from fepost.errors import InputError
+from fepost.inputs import note_input
 
 PathLike = str | os.PathLike[str]
 
@@ -31,12 +34,41 @@ def as_path(name: str, value: object) -> Path:
     return Path(os.path.expanduser(value))  # noqa: PTH111 (Path.expanduser raises for an unknown user)
 
 
+def matching_files(path: Path) -> list[Path]:
+    """The file, or those that a pattern stands for, in natural order: 2 before 10."""
+    if not re.search(r"[*?]", str(path)) or path.exists():
+        return [path]
+    # Brackets are common in folder names, so only * and ? are wildcards.
+    matches = glob.glob(str(path).replace("[", "[[]"), recursive=True)  # noqa: PTH207
+    if not matches:
+        raise InputError(f"no file matches {path}. Check the pattern and its folder.")
+    return [Path(name) for name in sorted(matches, key=_natural)]
+
+
+def _natural(name: str) -> list[tuple[str, int]]:
+    return [(text, int(digits or -1)) for text, digits in re.findall(r"(\D*)(\d*)", name)]
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"the folder {folder} cannot be made: {error.strerror}. Name another.") from None
+
+
+def plugins_folder() -> Path:
+    """Inside the installed package, or beside it in a clone."""
+    package = Path(__file__).parent
+    return next((folder for folder in (package / "plugins",) if folder.is_dir()), package.parent / "plugins")
+
+
 @contextmanager
 def reading(path: Path) -> Iterator[BinaryIO]:
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name a file in it.")
         with path.open("rb") as file:
+            note_input(path)
             yield file
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check its name and folder.") from None

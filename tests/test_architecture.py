@@ -6,9 +6,22 @@ import fepost
 from tests.support.places import ROOT
 
 LAYERS = [
-    *("version", "arrays", "errors", "files", "jit"),
+    *("version", "arrays", "errors", "inputs", "files", "jit"),
     *("tensors", "mesh", "material", "readers", "averaging", "loading", "criteria", "rules", "accumulation"),
-    *("analysis", "output", "validation", "diagram", "assessment", "growth", "cli", "__main__", "__init__"),
+    *(
+        "analysis",
+        "output",
+        "validation",
+        "diagram",
+        "view",
+        "report",
+        "assessment",
+        "batch",
+        "growth",
+        "cli",
+        "__main__",
+        "__init__",
+    ),
 ]
 
 

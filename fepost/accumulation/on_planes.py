@@ -24,6 +24,7 @@ from fepost.accumulation.search import (
     orientation,
     pool_for,
     scores,
+    scores_on,
 )
 from fepost.accumulation.ties import shear_direction
 from fepost.accumulation.verdicts import (
@@ -71,23 +72,52 @@ class _Steps(NamedTuple):
     describe: Bound
 
 
-def on_planes(task: Task, frames: Floats, discs: OnDiscs | None = None) -> Fields:
-    criterion = task.criterion
-    assert isinstance(criterion, PlaneCriterion)
-    blocks, by_shear = blocks_of(task), criterion.by_greatest_shear
-    by_shear &= task.rule.uses_criterion
-    longest, plan = int(np.diff(blocks.starts).max()), _plan(task, blocks, by_shear, discs is not None)
+class _Setup(NamedTuple):
+    node: Node
+    spectra: tuple[Spectrum, Spectrum]
+    at: Ints
+    prepare: Bound
+    judging: Judging
+    by: Judge
+
+
+def _set_up(task: Task, blocks: Blocks, frames: Floats, discs: OnDiscs | None, seeds: Floats) -> _Setup:
+    longest = int(np.diff(blocks.starts).max())
     node = Node(blocks, histories_for(blocks), task.rule.extra, signals_for(longest), plane_scratch(longest))
     own, twin = (spectrum_for(task.repeats, blocks.starts[-1]) for _ in range(2))
     at, fill = np.zeros(1, np.int64), Bound(fill_spectra, node, own, twin, like=(*_AXES, False))
     prepare = Bound(fill_histories, blocks, task.rule.extra == PEAK_STRESS, node.histories, like=(frames[0],))
     if discs:
-        seeds = np.vstack([np.empty((OWN_SEEDS, 6)), plan.seeds])
-        plan = plan if task.rule.plane else plan._replace(seeds=seeds)
         prepare, fill = disc_steps(discs, at, seeds, prepare, node, (own, twin))
-
     judging = judging_for(task.rule, task.lives, frames, own)
-    by, pool = Judge(fill, Bound(scores, judging, own, at), Bound(scores, judging, twin, at)), pool_for(plan)
+    by = Judge(fill, Bound(scores, judging, own, at), Bound(scores, judging, twin, at))
+    return _Setup(node, (own, twin), at, prepare, judging, by)
+
+
+def on_given_planes(task: Task, frames: Floats, discs: OnDiscs | None, given: Floats) -> tuple[Floats, Spectrum]:
+    """At one node: Λ for each normal and direction (count, 6), and the spectrum of the last."""
+    setup, found = _set_up(task, blocks_of(task), frames, discs, np.empty((OWN_SEEDS, 6))), np.empty(len(given))
+    _fill_given(frames, setup.prepare, setup.by, given, found)
+    with np.errstate(over="ignore"):
+        return np.exp(found), setup.spectra[0]
+
+
+@kernel
+def _fill_given(frames: Floats, prepare: Bound, by: Judge, given: Floats, found: Floats) -> None:
+    call(prepare, (frames[0],))
+    for row in range(len(given)):
+        normal, direction = orientation(given, row)
+        found[row] = scores_on(by, normal, direction)[0]
+
+
+def on_planes(task: Task, frames: Floats, discs: OnDiscs | None = None) -> Fields:
+    criterion = task.criterion
+    assert isinstance(criterion, PlaneCriterion)
+    blocks, by_shear = blocks_of(task), criterion.by_greatest_shear and task.rule.uses_criterion
+    plan = _plan(task, blocks, by_shear, discs is not None)
+    seeds = np.vstack([np.empty((OWN_SEEDS, 6)), plan.seeds])
+    plan = plan._replace(seeds=seeds) if discs and not task.rule.plane else plan
+    (node, (own, twin), at, prepare, judging, by), pool = _set_up(task, blocks, frames, discs, seeds), pool_for(plan)
     if by_shear:
         pick = _pick_by_shear(task, node, (own, twin), by, plan, pool)
     else:
@@ -100,7 +130,7 @@ def on_planes(task: Task, frames: Floats, discs: OnDiscs | None = None) -> Field
         angles = np.empty((2, 91 if task.rule.jumps else 16))
         pick = Bound(pick_if_proportional, Bound(common_axis, node), by, by_shear, angles, pick)
     verdicts, found = verdicts_for(len(frames), len(task.repeats)), np.full((len(frames), 5), np.nan)
-    steps = _Steps(prepare, pick, fill, Bound(_describe, node, like=(_AXES[0], found[0])))
+    steps = _Steps(prepare, pick, by.fill, Bound(_describe, node, like=(_AXES[0], found[0])))
     _fill(frames, steps, judging, own, at, verdicts, found)
     on_worst = {"plane_normal": found[:, :3], "shear_amplitude": found[:, 3], "normal_stress_max": found[:, 4]}
     return fields_of(verdicts, task) | on_worst

@@ -62,7 +62,7 @@ def _histories(programme: Programme, frames: Floats) -> list[Floats]:
     return [history_of(frames, stage.weights) for stage in programme]
 
 
-def _main_signal(path: Floats) -> Floats:
+def main_signal(path: Floats) -> Floats:
     """Along the direction of greatest variance."""
     path = path - path.mean(axis=0)
     scaled = path / (np.abs(path).max() or 1)
@@ -76,7 +76,7 @@ def _gated(task: Task, frames: Floats, nesf: float, place: str) -> list[str]:
         return []
     limits = task.criterion.strength(task.material, math.log(curve.knee_cycles))
     limit = limits.tension / math.sqrt(3) if math.isnan(limits.torsion) else limits.torsion
-    ranges = [rainflow(_main_signal(deviators(history)))[:, 0] for history in _histories(stages, frames)]
+    ranges = [rainflow(main_signal(deviators(history)))[:, 0] for history in _histories(stages, frames)]
     greatest = max(own.max(initial=0) for own in ranges)
     for load in (1.0, 1 / nesf):
         kept, dropped = 0.0, np.zeros(len(stages))
@@ -100,7 +100,7 @@ def several_cycles(programme: Programme, frames: Floats, place: str) -> list[str
     for number, stage in enumerate(programme, 1):
         if stage.rainflow or len(stage.weights.frames) < 4:
             continue
-        cycles = _large_cycles(_main_signal(history_of(frames, stage.weights) * _TO_TENSOR_NORM))
+        cycles = _large_cycles(main_signal(history_of(frames, stage.weights) * _TO_TENSOR_NORM))
         if cycles > 1:
             found.append(
                 f"the history{f' of block {number}' * (len(programme) > 1)} at {place} holds {cycles} large cycles, "

@@ -13,17 +13,20 @@ from fepost.analysis.counting_traps import beyond_the_curve, counting_traps, sev
 from fepost.analysis.job import Analysis, Job
 from fepost.analysis.method import Evaluation, Method
 from fepost.analysis.notch_fields import with_notch_fields
-from fepost.analysis.preparation import Prepared, Stages, prepare
+from fepost.analysis.preparation import Label, Prepared, Stages, prepare
 from fepost.analysis.radii import Reach, check_radii, reaches, site_radii
 from fepost.analysis.zones import worst_at_nodes
-from fepost.arrays import Floats
+from fepost.arrays import Floats, Ints
 from fepost.averaging.table import NonLocal, non_local
 from fepost.errors import InputError, located
 from fepost.files import as_path
+from fepost.inputs import Inputs, noting_inputs
 from fepost.loading.block import with_files
 from fepost.loading.programme import Programme, life_unit
 from fepost.material.material import sn_curve
+from fepost.mesh.hot_spots import hot_spots
 from fepost.mesh.mesh import Mesh
+from fepost.mesh.surface import surface_nodes
 from fepost.rules.complex import default_terms
 
 
@@ -39,16 +42,25 @@ class Findings:
     bases: Mapping[str, Basis]
     reaches: Mapping[str, Sequence[Reach]]
     """Of each averaged analysis: for the job's own material, then for each region."""
+    hot_spots: Mapping[str, Ints]
+    unevaluated: Mapping[str, Ints]
+    """Of each analysis, as rows of the mesh: its distinct peaks, and the nodes that lack a value they need."""
+    inputs: Inputs
 
 
-def carry_out(job: Job, stages: Stages, source: object, check_mesh: Callable[[Mesh], None]) -> Findings:
+def carry_out(
+    job: Job, stages: Stages, source: object, check_mesh: Callable[[Mesh], None], node: Label | None = None
+) -> Findings:
+    """At all nodes, or only at one."""
     with located(source):
         check_radii(job)
-    prepared = prepare(job, stages, source, check_mesh)
+    with noting_inputs() as inputs:
+        prepared = prepare(job, stages, source, check_mesh, node)
     results, programme = prepared.results, prepared.programme
     warnings, too_high = list(prepared.warnings), list(prepared.too_high)
     evaluations: dict[str, Evaluation] = {}
     bases: dict[str, Basis] = {}
+    missed: dict[str, Ints] = {}
     with located(prepared.place):
         own = {analysis.name: reaches(job, analysis, results) for analysis in job.analyses if analysis.averaging}
         judge = _Judge(prepared, own, stages)
@@ -70,10 +82,13 @@ def carry_out(job: Job, stages: Stages, source: object, check_mesh: Callable[[Me
             if life_unit(programme) == "cycles" and task.rule.uses_cycles:
                 too_high = too_high or traps.life_range(evaluation.life)
             evaluations[analysis.name], bases[analysis.name] = evaluation, basis
+            missed[analysis.name] = judge.unevaluated(analysis, evaluation)
 
     in_order = {analysis.name: evaluations[analysis.name] for analysis in job.analyses}
     resolved = _resolved(job, prepared.files, programme, prepared.methods)
-    return Findings(resolved, results.mesh, in_order, tuple(dict.fromkeys(too_high + warnings)), programme, bases, own)
+    spots = {name: hot_spots(results.mesh, evaluation.nesf) for name, evaluation in in_order.items()}
+    said = tuple(dict.fromkeys(too_high + warnings))
+    return Findings(resolved, results.mesh, in_order, said, programme, bases, own, spots, missed, dict(inputs))
 
 
 class _Judge:
@@ -103,6 +118,23 @@ class _Judge:
         known[:] = np.fmax(known, site_nesf(parts, sites))
         return basis, parts
 
+    def unevaluated(self, analysis: Analysis, evaluation: Evaluation) -> Ints:
+        """Not those that the analysis leaves out by design, as a point does the inside."""
+        results, covered = self.prepared.results, self.prepared.covered[analysis.name]
+        found, nodes = traps.lacking_stress(results, covered)[0], results.sites.nodes
+        stress = self.averaged.get(self.key(analysis))
+        if stress and stress.lost is not None:
+            found[nodes[stress.lost[covered[stress.lost]]]] = True
+        if stress and stress.discs:
+            found[nodes[covered]] |= (
+                np.isnan(evaluation.nesf)[nodes[covered]] & results.mesh.in_element()[nodes[covered]]
+            )
+        if analysis.criterion == "idd" and not results.mesh.table_labels:
+            mesh = results.mesh
+            expected = mesh.nodes_of(mesh.dimensions() == 1) if analysis.averaging else surface_nodes(mesh)
+            found[nodes[covered]] |= (expected & np.isnan(evaluation.nesf))[nodes[covered]]
+        return np.flatnonzero(found)
+
     def _average(self, analysis: Analysis) -> NonLocal:
         prepared, key = self.prepared, self.key(analysis)
         assert analysis.averaging
@@ -119,7 +151,8 @@ def _at_nodes(basis: Basis, parts: Parts, analysis: Analysis) -> tuple[Evaluatio
     if found is None or found[1] < 0:
         cause = " ".join(basis.field.warnings) if analysis.averaging else ""
         raise InputError(
-            f"{analysis.name} has no node to evaluate. {cause or 'Check its sets, and that they have stresses.'}"
+            f"{analysis.name} has no node to evaluate. "
+            f"{cause or 'Check its sets or the node, and that they have stresses.'}"
         )
     return found
 

@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
+from fepost.analysis.limits import Check
 from fepost.analysis.method import checked_options
 from fepost.averaging.settings import Averaging, averaging_of
 from fepost.criteria.own import Formula
 from fepost.criteria.table import name_of
-from fepost.errors import InputError, Keyed, positive
+from fepost.errors import InputError, Keyed, located, one_of, positive
 from fepost.files import PathLike, as_path
 from fepost.loading.block import Block
 from fepost.material.material import Material, sn_curve
@@ -102,7 +103,10 @@ class Job(ReadOptions):
     """With none, a local Findley analysis."""
     regions: Sequence[Region] = ()
     output: PathLike | None = None
-    """The VTU or CSV file to write, if any."""
+    """The VTU, CSV or .frd file to write, if any."""
+    report: PathLike | None = None
+    """The HTML report to write, if any."""
+    check: Check | None = None
     stress_scale: float = 1.0
     """Multiplies the stresses: 1e-6 turns Pa into MPa."""
 
@@ -111,8 +115,11 @@ class Job(ReadOptions):
         if not isinstance(self.material, Material):
             raise InputError(f"material must be a fepost.Material, not {type(self.material).__name__}.")
         positive("stress_scale", self.stress_scale)
-        if self.output is not None:
-            as_path("output", self.output)
+        for key in ("output", "report"):
+            if getattr(self, key) is not None:
+                as_path(key, getattr(self, key))
+        if not isinstance(self.check, Check | None):
+            raise InputError(f"check must be a fepost.Check, not {type(self.check).__name__}.")
         vars(self).update(
             blocks=_items("blocks", self.blocks, Block) or (Block(),),
             analyses=_items("analyses", self.analyses, Analysis) or (Analysis(),),
@@ -126,6 +133,9 @@ class Job(ReadOptions):
         for name in names:
             if names.count(name) > 1:
                 raise InputError(f'two analyses are named "{name}". Give each its own name.')
+        with located("check"):
+            for name in self.check.analyses if self.check else ():
+                one_of("analysis", name, names)
 
     def materials(self) -> list[Material]:
         """The job's own, then that of each region."""

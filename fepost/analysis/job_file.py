@@ -9,6 +9,7 @@ import numpy as np
 import tomli_w
 
 from fepost.analysis.job import Analysis, Job, Region
+from fepost.analysis.limits import Check
 from fepost.analysis.method import option_names
 from fepost.analysis.toml_file import read_toml
 from fepost.averaging.settings import averaging_table
@@ -23,9 +24,9 @@ from fepost.version import FORMAT_VERSION
 
 Section = TypeVar("Section")
 
-_TOP_KEYS = ("results", "output", "stress_scale", *OPTIONS)
+_TOP_KEYS = ("results", "output", "report", "stress_scale", *OPTIONS)
 _SCOPE_KEYS = ("sets", "surface_only")
-_JOB_KEYS = (*_TOP_KEYS, *_SCOPE_KEYS, "material", "block", "analysis", "region")
+_JOB_KEYS = (*_TOP_KEYS, *_SCOPE_KEYS, "material", "block", "analysis", "region", "check")
 _BLOCK_KEYS = [field.name for field in fields(Block) if field.name != "stress"]
 _ANALYSIS_KEYS = ("name", "criterion", "rule", "averaging", *_SCOPE_KEYS)
 _MATERIAL_KEYS = [field.name for field in fields(Material)]
@@ -40,9 +41,10 @@ def load_material(path: Path) -> Material:
         return _material(table)
 
 
-def load_job(path: Path, folder: Path | None = None) -> Job:
-    """Paths in the job start from `folder`, by default the file's own."""
+def load_job(path: Path, folder: Path | None = None, results: Path | None = None) -> Job:
+    """Paths in the job start from `folder`, by default the file's own. `results` take the place of the job's."""
     table, home = read_toml(path), folder or path.parent
+    table |= {"results": results.absolute()} if results else {}
     with located(path):
         if "growth" in table:
             raise InputError(f"this job has a [growth] section. Run: fepost grow {path}")
@@ -55,7 +57,7 @@ def load_job(path: Path, folder: Path | None = None) -> Job:
         settings = {key: table[key] for key in _TOP_KEYS if key in table}
         names = table["results"] if isinstance(table["results"], list) else [table["results"]]
         settings["results"] = [home / as_path("results", name) for name in names]
-        settings |= {key: home / as_path(key, table[key]) for key in ("output", "mesh") if key in table}
+        settings |= {key: home / as_path(key, table[key]) for key in ("output", "report", "mesh") if key in table}
     with located(f"{path}, [material]"):
         material = material_of(table["material"], home)
     scope = {key: table[key] for key in _SCOPE_KEYS if key in table}
@@ -63,8 +65,18 @@ def load_job(path: Path, folder: Path | None = None) -> Job:
     blocks = _sections(path, table, "block", lambda entry: _block(entry, home))
     analyses = _sections(path, table, "analysis", lambda entry: _analysis(scope | entry))
     regions = _sections(path, table, "region", lambda entry: _region(entry, home))
+    checks = _sections(path, table, "check", _check)
     with located(path):
-        return Job(material=material, blocks=blocks, analyses=analyses, regions=regions, **settings)
+        if len(checks) > 1:
+            raise InputError("a job has one [check]. Merge them.")
+        return Job(
+            check=next(iter(checks), None),
+            material=material,
+            blocks=blocks,
+            analyses=analyses,
+            regions=regions,
+            **settings,
+        )
 
 
 def job_table(job: Job) -> dict[str, Any]:
@@ -73,10 +85,12 @@ def job_table(job: Job) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "results": [_absolute(path) for path in result_files(job.results)],
         "output": job.output and _absolute(Path(job.output)),
+        "report": job.report and _absolute(Path(job.report)),
         "stress_scale": job.stress_scale,
         **{key: getattr(job, key) for key in OPTIONS},
         "mesh": job.mesh and _absolute(Path(job.mesh)),
         "material": asdict(job.material),
+        "check": job.check and asdict(job.check),
         "region": [asdict(region) for region in job.regions] or None,
         "block": [_block_table(block) for block in job.blocks],
         "analysis": [
@@ -123,7 +137,7 @@ def _sections(path: Path, table: dict[str, Any], key: str, build: Callable[[dict
         raise InputError(f"{path}: {key} must be a section. Start it with the line [[{key}]].")
     sections = []
     for number, entry in enumerate(entries, 1):
-        with located(f"{path}, {key} {number}"):
+        with located(f"{path}, [check]" if key == "check" else f"{path}, {key} {number}"):
             sections.append(build(entry))
     return sections
 
@@ -157,6 +171,11 @@ def _material(table: dict[str, Any]) -> Material:
 
 def material_of(material: object, folder: Path) -> Material:
     return _material(material) if isinstance(material, dict) else load_material(folder / as_path("material", material))
+
+
+def _check(table: dict[str, Any]) -> Check:
+    _check_section(table, [field.name for field in fields(Check)])
+    return Check(**table)
 
 
 def _region(table: dict[str, Any], folder: Path) -> Region:

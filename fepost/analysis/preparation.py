@@ -12,7 +12,7 @@ from fepost.analysis.job_loading import outline, read_loads, with_loading
 from fepost.analysis.method import Method
 from fepost.analysis.zones import covered_sites, material_zones
 from fepost.arrays import Bools
-from fepost.errors import located
+from fepost.errors import InputError, located
 from fepost.jit.chunks import Progress
 from fepost.loading.programme import Programme, last_frame_needed
 from fepost.mesh.mesh import Mesh
@@ -22,6 +22,9 @@ from fepost.readers.table import read_files, result_files
 
 Stages = Callable[[str], Progress | None]
 """Called with the name of each stage of the work as it starts. Gives the receiver of its progress."""
+
+Label = tuple[int, str | None]
+"""Of a node, with its instance."""
 
 
 class Prepared(NamedTuple):
@@ -43,10 +46,12 @@ class Prepared(NamedTuple):
         return _named(self.files)
 
 
-def prepare(job: Job, stages: Stages, source: object, check_mesh: Callable[[Mesh], None]) -> Prepared:
+def prepare(
+    job: Job, stages: Stages, source: object, check_mesh: Callable[[Mesh], None], node: Label | None = None
+) -> Prepared:
     """Everything that can be checked without the results is checked before they are read, and the rest right after."""
     files, loads = result_files(job.results), read_loads(job, source)
-    _methods(job, outline(job), source)
+    _check_limits(job, _methods(job, outline(job), source), source)
     stages("reading")
     request = Request(job, [region.sets for region in job.regions if region.material])
     results = read_files(files, request, last_frame_needed(job.blocks))
@@ -58,6 +63,9 @@ def prepare(job: Job, stages: Stages, source: object, check_mesh: Callable[[Mesh
     with located(_named(files)):
         zones = material_zones(results, job.regions)
         covered = {analysis.name: covered_sites(results, analysis) for analysis in job.analyses}
+        if node:
+            own = results.sites.nodes == results.mesh.place_of(*node)
+            covered = {name: sites & own for name, sites in covered.items()}
         anywhere = np.logical_or.reduce(list(covered.values()))
         warnings += traps.without_stress(results, anywhere)
         warnings += [warning for stage in programme for warning in traps.not_a_cycle(results, stage)]
@@ -81,6 +89,25 @@ def _methods(job: Job, programme: Programme, source: object) -> dict[str, list[M
                     method.check_discs()
                 methods[analysis.name].append(method)
     return methods
+
+
+def _check_limits(job: Job, methods: Mapping[str, Sequence[Method]], source: object) -> None:
+    """No analysis that counts may pass for want of the field that is limited."""
+    if job.check and job.check.min_safety_factor is None:
+        counted = job.check.analyses or methods
+    elif job.check and (job.check.max_damage or job.check.min_life):
+        counted = [
+            name for name in job.check.analyses or methods if methods[name][0].task.criterion.has_life
+        ] or methods
+    else:
+        return
+    for name in counted:
+        task = methods[name][0].task
+        if task.rule.uses_criterion and task.criterion.curve(task.material) is None:
+            raise InputError(
+                f"{source}, [check]: {name} gives no damage or life. Add knee_cycles and slope to the material, "
+                "or limit min_safety_factor instead."
+            )
 
 
 def _named(files: tuple[Path, ...]) -> str:

@@ -65,6 +65,7 @@ def found_reach(analysis: Analysis, material: Material, results: Results) -> Rea
     thin = (
         skins or (dimension == 2 and not mesh.is_flat()) or sizes[2] <= (0.06 if dimension == 2 else 1e-4) * sizes.sum()
     )
+    thin = thin if mesh.plane_stress is None or not mesh.is_flat() else mesh.plane_stress or mesh.has_shells
     poisson = 0.0 if thin else _POISSON if material.poisson_ratio is None else material.poisson_ratio
     intensity = material.fatigue_limit * math.sqrt(math.pi * length)
     radius = radius_at_threshold(

@@ -51,8 +51,8 @@ def stress_level(results: Results, rows: Ints, programme: Programme, material: M
     return []
 
 
-def without_stress(results: Results, covered: Bools) -> list[str]:
-    """Nodes of elements, among the covered sites, that cannot be evaluated."""
+def lacking_stress(results: Results, covered: Bools) -> tuple[Bools, int]:
+    """The nodes of elements, among the covered sites, that cannot be evaluated, and the number of all."""
     mesh = results.mesh
     missing = np.isnan(results.stress[..., 0])
     if missing.any(axis=1).all():
@@ -67,11 +67,15 @@ def without_stress(results: Results, covered: Bools) -> list[str]:
         counted &= mesh.in_element()
     stressed[results.sites.nodes[covered & ~missing.all(axis=1)]] = True
     partly[results.sites.nodes[covered & missing.any(axis=1) & ~missing.all(axis=1)]] = True
-    lacking = counted & (partly | ~stressed)
+    return counted & (partly | ~stressed), int(counted.sum())
+
+
+def without_stress(results: Results, covered: Bools) -> list[str]:
+    mesh, (lacking, counted) = results.mesh, lacking_stress(results, covered)
     if not lacking.any():
         return []
     return [
-        f"{lacking.sum()} of {counted.sum()} nodes (the first is {mesh.node_name(int(lacking.argmax()))}) lack "
+        f"{lacking.sum()} of {counted} nodes (the first is {mesh.node_name(int(lacking.argmax()))}) lack "
         "stresses in one frame or more. They are not evaluated, and the worst point may be among them."
     ]
 

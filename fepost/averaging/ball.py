@@ -86,7 +86,13 @@ def _average(elements: Elements, rule: Rule, whole: Singles, values: Floats, bal
                 scale = (4 * elements.spheres[element, 3] / radius) ** dimension
                 add_weights(elements, element, whole[elements.offsets[element] :], scale, scratch)
             else:
-                integrate(scratch.stack, dimension, 1.6 if count > _MANY else 1.0, rule, scratch.moments)
+                integrate(
+                    scratch.stack,
+                    dimension,
+                    1.35 if count > _MANY and elements.spheres[element, 3] < radius else 1.0,
+                    rule,
+                    scratch.moments,
+                )
                 fill_integrals(elements.nets, elements.types[element], scratch)
                 add_weights(elements, element, scratch.integrals, 1.0, scratch)
         fill_mean(elements, chosen, values, node, balls.means[row], scratch)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from fepost.arrays import Floats, Ints
 from fepost.averaging.ball import ball_average
@@ -40,6 +41,17 @@ def inward(elements: Elements, faces: Faces) -> Inward:
         found.direction[tip], found.crack_normal[tip] = _ahead(points, faces, own, tip, tips)
     with np.errstate(invalid="ignore"):
         return found._replace(direction=found.direction / np.linalg.norm(found.direction, axis=1, keepdims=True))
+
+
+def without_lips(elements: Elements, found: Inward, reach: float) -> Floats:
+    """The directions, with NaN on a crack's faces near its tip: from there a line would pass beside the tip."""
+    directions, tips = found.direction.copy(), np.flatnonzero(~np.isnan(found.crack_normal[:, 0]))
+    rows = np.setdiff1d(np.flatnonzero(~np.isnan(directions[:, 0])), tips)
+    if len(tips):
+        distance, nearest = KDTree(elements.points[tips]).query(elements.points[rows])
+        along = abs((directions[rows] * found.crack_normal[tips[nearest]]).sum(axis=1)) > 0.5
+        directions[rows[along & (distance < 2 * reach)]] = np.nan
+    return directions
 
 
 def _ahead(points: Floats, faces: Faces, own: Ints, tip: int, tips: Ints) -> tuple[Floats, Floats]:

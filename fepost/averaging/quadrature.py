@@ -27,7 +27,7 @@ from fepost.averaging.boxes import (
 )
 from fepost.averaging.weights import Weight, weight_at
 from fepost.jit.kernel import inlined, kernel
-from fepost.jit.lanes import WIDTH, Lanes, absolute, load, maximum, minimum, spread, store
+from fepost.jit.lanes import WIDTH, Lanes, absolute, any_lane, load, maximum, minimum, spread, store
 from fepost.tensors.vectors import cross, dot
 
 Triple = tuple[Lanes, Lanes, Lanes]
@@ -169,7 +169,9 @@ def _add_box(stack: Singles, box: int, cut: bool, dimension: int, rule: Rule, mo
     enter, leave = spread(0.0), spread(1.0)
     if cut:
         enter = leave = spread(0.5)
-        for _ in range(3):
+        x, y, z = lines
+        bend = absolute(x[0] - 2 * x[1] + x[2]) + absolute(y[0] - 2 * y[1] + y[2]) + absolute(z[0] - 2 * z[1] + z[2])
+        for _ in range(3 if any_lane(bend > 1e-5) else 1):
             enter, leave = _crossing(lines, enter, -1.0), _crossing(lines, leave, 1.0)
     length = maximum(leave - enter, 0)
 

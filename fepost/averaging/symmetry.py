@@ -1,20 +1,14 @@
 """The mirror image of the material near a plane of symmetry."""
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from fepost.arrays import Bools, Floats, Ints
 from fepost.averaging.body import Body, cells_of, extents, mesh_of, per_element
+from fepost.averaging.lips import lips
 from fepost.averaging.settings import Mirror
 from fepost.errors import InputError
-from fepost.mesh.mesh import Mesh
 from fepost.mesh.surface import faces_in_plane
 from fepost.tensors.components import as_matrices, transformed
-
-_QUIET, _FREE, _TIP = 0.25, 0.06, 1.5
-"""Tractions as shares of the stress nearby: on any face of a crack, on most of them, and at its tip."""
-_RINGS, _RISING = 5, 0.35
 
 
 def mirrored(
@@ -31,16 +25,20 @@ def mirrored(
             f"{high + mirror.at:.6g} along its normal. Give the plane at which the model was cut."
         )
     notes = _check_signs(body, mirror, signs, elements, np.unique(faces.indices)) if checks else []
-    if held is not None:
-        joined = faces @ ~held[body.sites] == 0
-        if not joined.any():
-            raise InputError(f"the set {mirror.held} holds no face of the symmetry plane {mirror}. Name another.")
-    else:
-        joined = ~_cracked(body, normal, elements, faces)
-        notes += [
-            f"{np.count_nonzero(~joined)} faces in the symmetry plane {mirror} bear no traction, and are taken for a "
-            "crack. To be sure of it, give that plane the node set that is `held`, or held = true."
-        ] * (not joined.all())
+    joined = np.zeros(len(elements), bool) if held is None else faces @ ~held[body.sites] == 0
+    if isinstance(mirror.held, str) and not joined.any():
+        raise InputError(f"the set {mirror.held} holds no face of the symmetry plane {mirror}. Name another.")
+    if not joined.any():
+        free, doubtful = lips(body, normal, elements, faces, size[elements])
+        remedy = (
+            "To be sure, give the deck as the mesh, or give that plane the node set that is `held`, or held = true."
+        )
+        joined, found = (
+            ~free,
+            f"{free.sum()} faces in the symmetry plane {mirror} bear no traction, and are taken for a crack.",
+        )
+        unsure = f"the traction on the symmetry plane {mirror} rises as at a crack tip, but it is taken as whole."
+        notes += [f"{found if free.any() else unsure} {remedy}"] * bool(free.any() or doubtful)
     shared = np.unique(faces[joined].indices)
     types, counts, nodes = cells_of(
         mesh, np.flatnonzero(per_element(mesh, np.minimum, abs(height)) < reach + 0.1 * size)
@@ -84,32 +82,3 @@ def _check_signs(body: Body, mirror: Mirror, signs: Floats, elements: Ints, on_p
         f"the stresses on the plane {mirror} do not fit its symmetry in {doubtful.sum()} of the {len(signs)} frames in "
         "use. Check the plane, and which frames are antisymmetric."
     ] * bool(doubtful.any())
-
-
-def _cracked(body: Body, normal: Floats, elements: Ints, faces: sparse.csr_array) -> Bools:
-    """The patches of faces without traction that end at a peak of it. Held faces lose theirs only gradually."""
-    mesh: Mesh = body.mesh
-    on_plane = np.unique(faces.indices)
-    faces = faces[:, on_plane]
-    traction = (as_matrices(np.nan_to_num(body.stress[on_plane])) @ normal).reshape(len(on_plane), -1)
-    _, counts, nodes = cells_of(mesh, elements)
-    sizes = np.linalg.norm(np.nan_to_num(body.stress[nodes]).reshape(len(nodes), -1), axis=1)
-    nearby = np.add.reduceat(sizes, np.cumsum(counts) - counts) / counts + 1e-300
-    share = np.linalg.norm(faces @ traction, axis=1) / faces.sum(axis=1) / nearby
-    quiet, touching = np.flatnonzero(share < _QUIET), faces @ faces.T
-    patches, found = connected_components(touching[quiet][:, quiet])[1], np.zeros(len(elements), bool)
-    heights = np.linalg.norm(traction, axis=1)
-    peaks = np.maximum.reduceat(heights[faces.indices], faces.indptr[:-1])
-    for _ in range(_RINGS):
-        peaks = np.maximum.reduceat(peaks[touching.indices], touching.indptr[:-1])
-    for patch in np.unique(patches):
-        own = np.isin(np.arange(len(elements)), quiet[patches == patch])
-        if np.median(share[own]) < _FREE and peaks[own].max() > _TIP * np.percentile(nearby[own], 25):
-            # The last faces before the tip bear a false traction, so the crack goes on up to the peak.
-            for _ in range(_RINGS + 1):
-                reached = np.where(faces.T @ own > 0, heights, np.inf)
-                own |= np.minimum.reduceat(reached[faces.indices], faces.indptr[:-1]) < _RISING * peaks
-            first = (touching @ own > 0) & ~own
-            second, means = (touching @ first > 0) & ~first & ~own, faces @ heights / faces.sum(axis=1)
-            found |= own & bool(second.any() and means[second].mean() < means[first].mean())
-    return found

@@ -9,7 +9,7 @@ import numpy as np
 from fepost.arrays import Bools, Floats, Ints
 from fepost.averaging.ball import ball_average
 from fepost.averaging.disc import Discs, discs_of
-from fepost.averaging.inward import inward
+from fepost.averaging.inward import inward, without_lips
 from fepost.averaging.line import line_average
 from fepost.averaging.settings import Averaging
 from fepost.averaging.walk import elements_of
@@ -24,6 +24,8 @@ class NonLocal(NamedTuple):
     field: Results
     """NaN where it was not asked for, and with only the warnings that averaging gives. Beside discs it is local."""
     discs: Discs | None = None
+    lost: Ints | None = None
+    """The sites that have a stress and should have an average, but have none."""
 
 
 def non_local(
@@ -48,7 +50,7 @@ def non_local(
         stress[rows] = ball_average(elements, body.stress, rows, radii[rows], averaging.weight, progress)
         stress[middles[:, 0]] = (stress[middles[:, 1]] + stress[middles[:, 2]]) / 2
     else:
-        directions = inward(elements, all_free_faces(body.mesh)).direction
+        directions = without_lips(elements, inward(elements, all_free_faces(body.mesh)), float(radii.max()))
         # The body is also cut along the boundaries of materials, which are no surface.
         outside = np.isin(results.sites.nodes[rows], all_free_faces(results.mesh).nodes.indices)
         rows, weight = (
@@ -56,11 +58,12 @@ def non_local(
             averaging.weight if averaging.kind == "line" else None,
         )
         stress[rows] = line_average(elements, body.stress, rows, radii[rows], directions[rows], weight, progress)
-    return NonLocal(replace(results, stress=stress, warnings=(*notes, *_lost(results, stress, rows, averaging, radii))))
-
-
-def _lost(results: Results, stress: Floats, rows: Ints, averaging: Averaging, radii: Floats) -> list[str]:
     lost = rows[(np.isnan(stress[rows, :, 0]) & ~np.isnan(results.stress[rows, :, 0])).any(axis=1)]
+    warnings = (*notes, *_lost(results, lost, averaging, radii))
+    return NonLocal(replace(results, stress=stress, warnings=warnings), None, lost)
+
+
+def _lost(results: Results, lost: Ints, averaging: Averaging, radii: Floats) -> list[str]:
     other = (
         "the body is thinner than that" if averaging.kind == "point" else "they are not on an element's corner or edge"
     )

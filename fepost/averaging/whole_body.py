@@ -57,6 +57,9 @@ def _signs(results: Results, mirror: Mirror) -> Floats:
 
 
 def _held(results: Results, mirror: Mirror) -> Bools | None:
+    held, axis = results.mesh.held, np.abs(mirror.normal).argmax()
+    if mirror.held is None and held is not None and abs(mirror.normal[axis]) == 1:
+        return np.asarray(held[results.sites.nodes, axis])
     if not isinstance(mirror.held, str):
         return np.ones(len(results.stress), bool) if mirror.held else None
     return np.asarray(members(results.mesh, [mirror.held], nodes_first=True).nodes[results.sites.nodes])
@@ -71,7 +74,12 @@ def _axis_doubts(results: Results, averaging: Averaging) -> list[str]:
             "this is the thin wedge that CalculiX makes of an axisymmetric model, and the average stays inside it. "
             'For the true ball, write "*EL FILE, OUTPUT=2D" and set axisymmetric = true.'
         ]
-    if averaging.axisymmetric is not None or results.mesh.axisymmetric or x.min() < 0 or not has_hoop_stress(results):
+    if (
+        averaging.axisymmetric is not None
+        or results.mesh.plane_stress is not None
+        or x.min() < 0
+        or not has_hoop_stress(results)
+    ):
         return []
     hoop, in_plane = np.nan_to_num(results.stress[..., 2]), np.nan_to_num(results.stress[..., :2].sum(axis=2))
     poisson = (hoop * in_plane).sum() / ((in_plane**2).sum() or 1)

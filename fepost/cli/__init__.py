@@ -8,18 +8,14 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from fepost.cli import calibrate, criteria, demo, grow, info, run, validate
+from fepost.cli import calibrate, check, convert, criteria, demo, grow, info, plugins, point, run, validate, view
 from fepost.errors import InputError, unknown
+from fepost.inputs import noting_inputs
 from fepost.version import __version__
 
 COMMANDS = {
-    "demo": demo,
-    "info": info,
-    "run": run,
-    "calibrate": calibrate,
-    "grow": grow,
-    "criteria": criteria,
-    "validate": validate,
+    module.__name__.rpartition(".")[2]: module
+    for module in (demo, info, run, check, view, point, calibrate, grow, criteria, validate, convert, plugins)
 }
 
 BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
@@ -53,7 +49,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        _dispatch(sys.argv[1:] if arguments is None else arguments)
+        status = _dispatch(sys.argv[1:] if arguments is None else arguments)
         sys.stdout.flush()
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
@@ -67,14 +63,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as after `fepost info | head`; Python would complain again when it flushes at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return BROKEN_PIPE
-    return 0
+    return status
 
 
-def _dispatch(arguments: Sequence[str]) -> None:
+def _dispatch(arguments: Sequence[str]) -> int:
     parser = _Parser(
         prog="fepost",
         description="Fatigue maps from finite-element results. Start with: fepost demo",
-        epilog="Exit status: 0 done, 2 bad input.",
+        epilog="Exit status: 0 done, 1 a limit is broken, 2 bad input.",
     )
     parser.add_argument("--version", action="version", version=f"fepost {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", title="commands")
@@ -82,7 +78,7 @@ def _dispatch(arguments: Sequence[str]) -> None:
         module.define(commands.add_parser(name, help=module.SUMMARY, description=module.SUMMARY))
     if not arguments:
         parser.print_help()
-        return
+        return 0
     if arguments[0] not in commands.choices:
         if not arguments[0].startswith("-"):
             raise unknown("command", arguments[0], COMMANDS)
@@ -94,4 +90,7 @@ def _dispatch(arguments: Sequence[str]) -> None:
         raise unknown("option", rest[0].split("=")[0], command._option_string_actions)
     if rest:
         command.error(f"one argument too many: {rest[0]}")
-    COMMANDS[arguments[0]].execute(options)
+    if arguments[0] != "run":
+        return COMMANDS[arguments[0]].execute(options) or 0
+    with noting_inputs():  # the job and material files too
+        return run.execute(options)

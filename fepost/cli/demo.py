@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from fepost.errors import InputError
-from fepost.files import as_path, reading, write_whole
+from fepost.files import as_path, make_folder, reading, write_whole
 
 SUMMARY = "run a bundled, solved model from start to finish"
 
@@ -22,14 +22,10 @@ def execute(options: Namespace) -> None:
     from fepost.analysis.job_file import load_job
     from fepost.assessment import assess
     from fepost.cli.terminal import print_warnings, showing_progress
-    from fepost.output.picture import write_picture
     from fepost.output.summary import summary_text
 
     folder = as_path("DIR", options.folder)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"the folder {folder} cannot be made: {error.strerror}. Name another.") from None
+    make_folder(folder)
     if not _unpack(folder / _MODEL, gzip.decompress((_BUNDLE / f"{_MODEL}.gz").read_bytes())):
         raise InputError(f"{folder / _MODEL} is not the demo's model, and would be lost. Name another folder.")
     edited = not _unpack(folder / _JOB, (_BUNDLE / _JOB).read_bytes())
@@ -40,7 +36,7 @@ def execute(options: Namespace) -> None:
     with showing_progress() as stages:
         assessment = assess(job, stages, _JOB)
         stages("drawing")
-        write_picture(assessment, picture)
+        assessment.plot("nesf", screenshot=picture)
     print(summary_text(assessment))
     print(f"\nPicture:       {picture}\nFor ParaView:  {job.output}\nEdit and run:  fepost run {folder / _JOB}")
     kept = [f"{folder / _JOB} differs from the demo's job. It was left as it is, and not used."] if edited else []

@@ -13,6 +13,7 @@ _ENDS = {
     "advance": "The advance is reached",
     "cycles": "The last break within the limit of cycles is",
     "separation": "The part separates",
+    "a lost pin": "It stops before separation, at the loss of a pin,",
     "arrest": "Nothing more breaks",
     "the end of the ligament": "The crack reaches the end of the ligament",
 }
@@ -58,6 +59,6 @@ def execute(options: Namespace) -> None:
             where = f"{found.cycles[-1]:.4g} cycles and an advance of {found.advance[-1]:.4g}"
             print(f"{_ENDS[found.stop]} after {where}, in {found.stages} stages.")
         elif found.stop == "cycles":
-            print(f"Nothing breaks within {job.cycles:g} cycles.")
+            print(f"No whole element breaks within {job.cycles:g} cycles.")
         print(f"\nWrote {found.output}, and the .csv and .png beside it.")
     print_warnings(found.warnings)

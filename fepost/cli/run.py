@@ -12,7 +12,7 @@ SUMMARY = "evaluate fatigue at every node, print the worst, and write a VTU or C
 
 
 def define(parser: ArgumentParser) -> None:
-    parser.usage = "fepost run RESULTS... --material FILE [options]\n       fepost run JOB.toml [-o FILE] [--json]"
+    parser.usage = "fepost run RESULTS... --material FILE [options]\n       fepost run JOB.toml [options]"
     parser.epilog = "example:\n  fepost run shaft.frd --material steel.toml --frames 2 --ratio -1 --radius 0.2"
     define_job_flags(parser)
     add = parser.add_argument
@@ -20,12 +20,13 @@ def define(parser: ArgumentParser) -> None:
         "-o",
         "--output",
         metavar="FILE",
-        help="a .vtu or .csv file (default: NAME_fatigue.vtu here, or beside the job file)",
+        help="a .vtu, .csv or .frd file (default: NAME_fatigue.vtu here, or beside the job file)",
     )
+    add("--report", metavar="FILE", help="also write a self-contained .html report")
     add("--json", action="store_true", help="print the summary as JSON")
 
 
-def execute(options: Namespace) -> None:
+def execute(options: Namespace) -> int:
     from fepost.assessment import assess
     from fepost.cli.terminal import print_warnings, showing_progress
     from fepost.output.summary import summary, summary_text
@@ -36,10 +37,13 @@ def execute(options: Namespace) -> None:
     name = f"{Path(result_files(first)[0].name.removesuffix('.gz')).stem}_fatigue.vtu"
     if options.output is not None:
         job = replace(job, output=as_path("--output", options.output))
+    if options.report is not None:
+        job = replace(job, report=as_path("--report", options.report))
     with showing_progress() as stages:
         assessment = assess(job, stages, source, first.with_name(name) if is_job_file(options) else Path(name))
     if options.json:
         print(json.dumps(summary(assessment), indent=2, allow_nan=False))
     else:
-        print(f"{summary_text(assessment)}\n\nWrote {assessment.job.output}")
+        print(f"{summary_text(assessment)}\n\nWrote {assessment.job.output}" + f" and {job.report}" * bool(job.report))
     print_warnings(assessment.warnings)
+    return int(job.check is not None and not assessment.verdict.passed)

@@ -1,5 +1,6 @@
 """What the user sees on standard error while a command works."""
 
+import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -30,6 +31,9 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
 def showing_progress() -> Iterator[Stages]:
     """Say when code is being compiled and, on a terminal, show a bar for the stage at hand."""
     with event.install_listener("numba:compile", _CompileNotice()):
+        if os.environ.get("FEPOST_PROGRESS"):
+            yield _in_lines
+            return
         if not sys.stderr.isatty():
             yield lambda _: None
             return
@@ -46,6 +50,16 @@ def showing_progress() -> Iterator[Stages]:
                 return lambda done, total: bar.update(task, completed=done, total=total)
 
             yield start
+
+
+def _in_lines(stage: str) -> Progress:
+    """For a program that shows it, as the ParaView plugin does."""
+
+    def progress(done: int, total: int) -> None:
+        print(f"progress: {done / total:.3f} {stage}", file=sys.stderr, flush=True)
+
+    progress(0, 1)
+    return progress
 
 
 def print_warnings(warnings: Iterable[str]) -> None:

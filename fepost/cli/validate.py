@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from fepost.errors import InputError, one_of
-from fepost.files import as_path, check_writable
+from fepost.files import as_path
 
 SUMMARY = "score criteria on a table of fatigue tests, and plot predicted against measured"
 
@@ -27,6 +27,7 @@ def define(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     from fepost.analysis.job_file import load_material
     from fepost.cli.terminal import print_warnings, showing_progress
+    from fepost.output.figures import check_picture
     from fepost.validation.materials import read_curves, with_materials
     from fepost.validation.plot import write_plot
     from fepost.validation.predictions import contenders, predict
@@ -37,8 +38,7 @@ def execute(options: Namespace) -> None:
         key: as_path(key, getattr(options, key)) for key in ("table", "material", "curves") if getattr(options, key)
     }
     output = as_path("--output", options.output or Path(f"{Path(options.table).stem}_validation.png"))
-    check_writable(output, inputs.values())
-    one_of("ending", output.suffix.lower(), (".png", ".svg", ".pdf"))
+    check_picture(output, inputs.values())
     methods, table = contenders(options.criterion), read_tests(as_path("TESTS.csv", options.table))
     known = dict.fromkeys(test.series for test in table.tests)
     skipped = [one_of("series", name.strip(), known) for names in options.skip or () for name in names.split(",")]

@@ -1,18 +1,18 @@
 """What growth leaves: a series of its stages for ParaView, a table and a plot."""
 
-import io
 from pathlib import Path
 from typing import NamedTuple
-from xml.sax.saxutils import quoteattr
 
 import numpy as np
 
 from fepost.arrays import Bools
 from fepost.errors import InputError
-from fepost.files import check_writable, write_whole
+from fepost.files import check_writable, make_folder, write_whole
 from fepost.growth.pieces import Pieces
 from fepost.growth.solver import Solution
 from fepost.growth.state import State
+from fepost.output.figures import save_figure
+from fepost.output.series import write_collection
 from fepost.output.vtu import mesh_grid, write_grid
 from fepost.tensors.components import von_mises
 
@@ -36,12 +36,7 @@ def files_for(output: Path, deck: Path) -> Files:
         check_writable(path, [deck])
     if deck.resolve().parent == files.folder.resolve():
         raise InputError(f"{deck} lies in the work folder {files.folder}. Choose another name for the output.")
-    try:
-        files.folder.mkdir(exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"the folder {files.folder} cannot be made: {error.strerror}. Choose another output."
-        ) from None
+    make_folder(files.folder)
     return files
 
 
@@ -66,12 +61,7 @@ def write_tables(files: Files, state: State) -> None:
     write_whole(files.table, f"cycles,advance\n{rows}".encode())
     # ParaView would merge stages that end at the same time.
     times = state.times + np.arange(len(state.times)) * (1e-9 * state.cycles)
-    entries = "".join(
-        f'    <DataSet timestep="{time:.12g}" file={quoteattr(f"{files.folder.name}/{files.stage(number).name}")}/>\n'
-        for number, time in enumerate(times, 1)
-    )
-    text = f'<VTKFile type="Collection" version="0.1">\n  <Collection>\n{entries}  </Collection>\n</VTKFile>\n'
-    write_whole(files.series, f'<?xml version="1.0" encoding="UTF-8"?>\n{text}'.encode(errors="replace"))
+    write_collection(files.series, times.tolist(), [files.stage(k + 1) for k in range(len(times))])
 
 
 def write_plot(files: Files, state: State, title: str) -> None:
@@ -85,13 +75,11 @@ def write_plot(files: Files, state: State, title: str) -> None:
         curve.axvline(start, color="grey", linestyle=":", label=f"initiation: {start:.3g} cycles")
         curve.legend(loc="upper left")
     curve.set(xlabel="cycles", ylabel="advance", xlim=(0, None), ylim=(0, None))
-    moving = (np.diff(cycles) > 0) & (np.diff(advance) > 0)
-    if moving.any():
-        middles = (advance[1:] + advance[:-1])[moving] / 2
-        rate.semilogy(middles, np.diff(advance)[moving] / np.diff(cycles)[moving], ".-", markersize=4)
-    rate.set(xlabel="advance", ylabel="advance per cycle", xlim=(0, None))
+    later = np.minimum(np.searchsorted(advance, advance + 0.99 * state.radius), len(advance) - 1)
+    if (moving := (cycles[later] > cycles) & (advance[later] > advance + 0.4 * state.radius)).any():
+        speeds = (advance[later] - advance)[moving] / (cycles[later] - cycles)[moving]
+        rate.semilogy((advance[later] + advance)[moving] / 2, speeds, ".-", markersize=4)
+    rate.set(xlabel="advance", ylabel="advance per cycle, over one radius", xlim=(0, None))
     for axes in (curve, rate):
         axes.grid(alpha=0.3)
-    content = io.BytesIO()
-    figure.savefig(content, format="png")
-    write_whole(files.plot, content.getvalue())
+    save_figure(figure, files.plot)

@@ -79,6 +79,8 @@ class Growth(Keyed):
 
     def method(self, steps: int, whole: bool = False) -> Method:
         """For the stresses at the ends of so many steps. `whole` takes them all, whatever `frames` says."""
+        if steps == 1 and self.ratio is None and not self.with_zero:
+            raise InputError("one step is not a cycle. Add ratio = -1 or with_zero = true to [growth], or more steps.")
         keys: dict[str, Any] = {"ratio": self.ratio, "with_zero": self.with_zero, "scale": self.scale}
         block = Block(np.zeros((steps, 6)), frames=None if whole else self.frames, **keys)
         analysis, programme = self.analysis, as_programme(block, self.material, None).programme

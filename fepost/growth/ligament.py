@@ -52,7 +52,7 @@ def ligament_of(deck: Deck, name: str) -> Ligament:
     if not held[chosen].all() or deck.named("TRANSFORM"):
         raise InputError(
             f"the ligament {name} must be held in the global direction {axis + 1}, with no *TRANSFORM. "
-            f'Add "*BOUNDARY" and "{name},{axis + 1},{axis + 1}" to the deck.'
+            "Name the set that the deck's *BOUNDARY holds on the crack's plane."
         )
     elements, faces = faces_in_plane(mesh, np.eye(3)[axis], at, extents(mesh))
     whole = faces @ ~held == 0

@@ -8,7 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from fepost.analysis.job import Analysis
+from fepost.analysis.method import Method
 from fepost.analysis.radii import found_reach
+from fepost.analysis.traps import stress_level
 from fepost.arrays import Floats
 from fepost.errors import InputError, located, warn
 from fepost.files import PathLike, as_path
@@ -37,7 +39,7 @@ class Propagation:
     advance: Floats
     """The first of each is initiation. They are empty if there never is any."""
     stop: str
-    """ "advance", "cycles", "separation", "arrest" or "the end of the ligament"."""
+    """ "advance", "cycles", "separation", "arrest", "a lost pin" or "the end of the ligament"."""
     stages: int
     radius: float
     output: Path
@@ -118,6 +120,8 @@ def _next_stage(job: Growth, pieces: Pieces, state: State, files: Files, program
     solution = solve(program, files.folder, pieces.text(broken), pieces.deck.model)
     method, state.radius = job.method(solution.stress.shape[1]), state.radius or _radius(job, pieces, solution)
     averages = pieces.averages(solution, broken, state.radius)
+    if not broken.any():
+        state.warnings += _traps(job, pieces, solution, method, state.radius)
     moved = go_on(state, pieces, method, averages, job.cycles or np.inf)
     state.warnings = list(dict.fromkeys([*method.warnings, *averages.warnings, *state.warnings]))
     if moved:
@@ -134,3 +138,18 @@ def _radius(job: Growth, pieces: Pieces, solution: Solution) -> float:
     if job.mode == "crack":  # every criterion sees the traction as plain tension, and a ring's disc is a segment
         mesh, analysis = replace(mesh, axisymmetric=False), Analysis("max-principal", averaging=analysis.averaging)  # type: ignore[arg-type]
     return found_reach(analysis, job.material, Results(mesh, Sites.at_nodes(mesh), (), solution.stress)).radius
+
+
+def _traps(job: Growth, pieces: Pieces, solution: Solution, method: Method, radius: float) -> list[str]:
+    """Of the sound body. A local peak above the ultimate strength is no news at a crack."""
+    mesh, extent = pieces.deck.mesh, np.ptp(pieces.deck.mesh.points, axis=0).max()
+    results, rows = Results(mesh, Sites.at_nodes(mesh), (), solution.stress), np.flatnonzero(mesh.in_element())
+    found = stress_level(
+        results, rows, method.task.programme, replace(job.material, ultimate_strength=None, yield_strength=None), False
+    )
+    found = [warning.partition("--stress-scale")[0] + "scale = 1e-6 turns Pa into MPa." for warning in found]
+    found += [f"the radius {radius:g} covers most of the model, which is {extent:.3g} long. Check its unit."] * bool(
+        radius > extent / 2
+    )
+    left_out = len(pieces.deck.named("ENDSTEP")) - solution.stress.shape[1]
+    return found + [f"{left_out} steps are not states of load, and are left out of the cycle."] * (left_out > 0)

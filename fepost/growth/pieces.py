@@ -27,6 +27,8 @@ class Pieces(ABC):
     deck: Deck
     centres: Floats
     sizes: Floats
+    coarsest = 1.0
+    """The size, in radii, above which the mesh decides."""
 
     @abstractmethod
     def text(self, broken: Bools) -> str:

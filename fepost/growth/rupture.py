@@ -17,7 +17,7 @@ from fepost.mesh.results import Frame, Results, Sites
 from fepost.mesh.surface import all_free_faces
 from fepost.mesh.topology import topology
 
-_ORIGIN, _LARGE = 0.9, 0.1
+_ORIGIN, _LARGE, _PIN = 0.9, 0.1, 2
 
 
 class Rupture(Pieces):
@@ -35,6 +35,7 @@ class Rupture(Pieces):
         self.sets = dict(mesh.node_sets) | {f"held {k}": np.flatnonzero(own) for k, (_, own) in enumerate(planes)}
         found = tuple(replace(mirror, held=f"held {k}") for k, (mirror, _) in enumerate(planes))
         self.averaging = replace(averaging, symmetry=averaging.symmetry or found, axisymmetric=mesh.axisymmetric)
+        self.coarsest = 1.0 if all(shape.quadratic for shape, _ in mesh.groups()) else 0.3
         self.loaded, self.anchors = deck.loaded(), _anchors(deck)
 
     def gone(self, broken: Bools) -> tuple[Bools, Bools]:
@@ -81,8 +82,10 @@ class Rupture(Pieces):
         before, after = self.deck.mesh.nodes_of(~broken), self.deck.mesh.nodes_of(~broken & ~loose)
         unloaded = self.loaded.any() and 2 * after[self.loaded].sum() <= self.loaded.sum()
         ever = self.deck.mesh.in_element()
-        lost = any(after[nodes].sum() <= before[nodes].sum() / 4 for nodes in self.anchors if ever[nodes].any())
-        return (broken, "separation") if large or unloaded or lost else (broken | loose, None)
+        lost = [nodes for nodes in self.anchors if ever[nodes].any() and after[nodes].sum() <= before[nodes].sum() / 4]
+        if large or unloaded or any(len(nodes) > _PIN for nodes in lost):
+            return broken, "separation"
+        return (broken, "a lost pin") if lost else (broken | loose, None)
 
     def doubts(self, broken: Bools) -> list[str]:
         return [

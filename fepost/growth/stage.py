@@ -50,7 +50,13 @@ def go_on(state: State, pieces: Pieces, method: Method, averages: Averages, limi
     if advance > state.advance * (1 + 1e-9) or ended:
         state.history = np.vstack([state.history, [state.cycles, advance]])
     state.ended = ended or ""
-    state.warnings += pieces.doubts(state.broken) + _coarseness(state, pieces.sizes[breaking].min(), advance)
+    state.warnings += [
+        "the rupture has taken a node that pins the model, so it stops before the part has separated. "
+        "Move that *BOUNDARY away from the path."
+    ] * (ended == "a lost pin")
+    state.warnings += pieces.doubts(state.broken) + _coarseness(
+        state, pieces.sizes[breaking].min(), advance, pieces.coarsest
+    )
     return True
 
 
@@ -60,10 +66,11 @@ def _rates(evaluation: Evaluation) -> Floats:
     return np.asarray(np.nan_to_num(1 / np.maximum(evaluation.life, 1e-9)))
 
 
-def _coarseness(state: State, size: float, advance: float) -> list[str]:
+def _coarseness(state: State, size: float, advance: float, coarsest: float) -> list[str]:
     start = "the mesh is coarse for the radius"
     return [
         f"{start} {state.radius:.4g} from an advance of {advance:.3g} on, after {state.cycles:.3g} cycles: its "
         f"elements "
-        f"are {size:.2g} long there. Later cycles depend on the mesh; keep it below half the radius along the path."
-    ] * bool(size > state.radius and not any(warning.startswith(start) for warning in state.warnings))
+        f"are {size:.2g} long there. Later cycles depend on the mesh; keep it below "
+        f"{coarsest * state.radius / 2:.2g} along the path."
+    ] * bool(size > coarsest * state.radius and not any(warning.startswith(start) for warning in state.warnings))

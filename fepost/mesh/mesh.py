@@ -51,6 +51,10 @@ class Mesh:
     expanded_shells: Bools | None = None
     """(elements,): solids that CalculiX has made of shells."""
     axisymmetric: bool = False
+    plane_stress: bool | None = None
+    """None if no deck says so."""
+    held: Bools | None = None
+    """(nodes, 3): the directions in which some step of the deck holds each."""
     table_labels: Mapping[str, Ints] = field(default_factory=dict)
     """For a table without a mesh, whose "nodes" have no position and no element: the columns that name them."""
 
@@ -94,6 +98,8 @@ class Mesh:
             node_sets=matched(other.node_sets, nodes),
             element_sets=matched(other.element_sets, elements),
             axisymmetric=other.axisymmetric,
+            plane_stress=other.plane_stress,
+            held=None if other.held is None else other.held[nodes] & (nodes >= 0)[:, np.newaxis],
         )
 
     def places_of(self, elements: Ints) -> Ints:

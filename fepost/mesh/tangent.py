@@ -47,7 +47,7 @@ def in_tangent_planes(results: Results) -> Results:
 def has_hoop_stress(results: Results) -> bool:
     """Whether it is a plane model with a stress along z, as in plane strain or in a body of revolution."""
     mesh = results.mesh
-    if mesh.table_labels or mesh.has_shells or mesh.dimensions().max() != 2 or not mesh.is_flat():
+    if mesh.table_labels or mesh.has_shells or mesh.plane_stress or mesh.dimensions().max() != 2 or not mesh.is_flat():
         return False
     return bool(np.nansum(np.abs(results.stress[..., 2])) > 0.08 * np.nansum(np.abs(results.stress[..., :2])))
 

@@ -24,15 +24,20 @@ class Topology(NamedTuple):
     """8 × the neighbour + the face of the element's cube that leads to it."""
 
 
+def elements_at_nodes(mesh: Mesh) -> tuple[Ints, Ints]:
+    """As `node_start` and `node_elements`."""
+    owners = np.repeat(np.arange(len(mesh.types)), np.diff(mesh.offsets))
+    starts = offsets_of(np.bincount(mesh.connectivity, minlength=len(mesh.points)))
+    return starts, owners[np.argsort(mesh.connectivity, kind="stable")]
+
+
 def topology(mesh: Mesh) -> Topology:
     """Two solids are joined if they share three corners of a face, and two plane elements if they share an edge."""
     elements = len(mesh.types)
     dimensions, corners = mesh.dimensions(), np.empty((elements, 8), np.int64)
     for shape, places in mesh.groups():
         corners[mesh.types == shape.vtk_type] = mesh.connectivity[places[:, shape.cube_corners.ravel()]]
-    owners = np.repeat(np.arange(elements), np.diff(mesh.offsets))
-    node_start = offsets_of(np.bincount(mesh.connectivity, minlength=len(mesh.points)))
-    node_elements = owners[np.argsort(mesh.connectivity, kind="stable")]
+    node_start, node_elements = elements_at_nodes(mesh)
 
     capacity = 6 * elements
     while True:

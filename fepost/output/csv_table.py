@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -23,15 +24,23 @@ def write_csv(findings: Findings, path: Path) -> None:
             numbers |= {
                 f"{analysis}_{name}{s}": c for s, c in zip(suffixes, values.reshape(len(values), -1).T, strict=True)
             }
-    columns: dict[str, list[Any]] = {
-        name: [_as_text(v) for v in own[rows].tolist()] for name, own in mesh.labels().items()
-    }
-    columns |= {name: ["" if v != v else f"{v:.9g}" for v in own[rows].tolist()] for name, own in numbers.items()}
+    columns: dict[str, list[Any]] = {name: own[rows].tolist() for name, own in mesh.labels().items()}
+    columns |= {name: own[rows].tolist() for name, own in numbers.items()}
+    write_rows(path, [list(columns), *zip(*columns.values(), strict=True)])
+
+
+def write_rows(path: Path, rows: Iterable[Sequence[object]]) -> None:
     text = io.StringIO()
-    csv.writer(text).writerows([list(columns), *zip(*columns.values(), strict=True)])
+    csv.writer(text).writerows([_cell(value) for value in row] for row in rows)
     write_whole(path, text.getvalue().encode(errors="replace"))
 
 
-def _as_text(label: object) -> object:
-    """A spreadsheet would take a name with one of these in front for a formula."""
-    return f"'{label}" if isinstance(label, str) and label.startswith(("=", "+", "-", "@", "\t")) else label
+def _cell(value: object) -> object:
+    """A spreadsheet would take text with one of these in front for a formula."""
+    if isinstance(value, float):
+        return "" if value != value else f"{value:.9g}"
+    return (
+        f"'{value}"
+        if isinstance(value, str) and value.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))
+        else value
+    )

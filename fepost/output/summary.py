@@ -1,6 +1,7 @@
 """What was done and the worst nodes, as plain data for programs and as text for people."""
 
 import math
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from fepost.output.averaging_text import averaging_text
 from fepost.output.fields import CAPS, capped_fields
 from fepost.output.loading_text import loading_lines
 from fepost.output.text_table import rounded_down, text_table
+from fepost.output.verdict import verdict_of
 from fepost.version import FORMAT_VERSION, __version__
 
 WORST_NODES = 5
@@ -38,7 +40,7 @@ def summary(findings: Findings) -> dict[str, Any]:
             for table, analysis in zip(job["analysis"], findings.job.analyses, strict=True)
         ],
         "warnings": list(findings.warnings),
-    }
+    } | ({"check": job["check"] | asdict(verdict_of(findings))} if findings.job.check else {})
 
 
 def _without_infinities(value: Any) -> Any:
@@ -63,39 +65,71 @@ def _outcome(findings: Findings, analysis: Analysis) -> dict[str, Any]:
     worst = np.argsort(-fields["nesf"], kind="stable")[: min(WORST_NODES, evaluated)]
     mesh = findings.mesh
     fields = {"position": mesh.points} | fields
+
+    def described(node: int) -> dict[str, Any]:
+        labels = {name: own[node : node + 1].tolist()[0] for name, own in mesh.labels().items()}
+        return labels | {
+            name: None if np.isnan(own[node]).any() else own[node].tolist() for name, own in fields.items()
+        }
+
     return {
         "life_unit": life_unit(findings.programme) if "life" in fields else None,
         "radii": [reach._asdict() for reach in findings.reaches.get(analysis.name, ())],
         "evaluated_nodes": evaluated,
         "nodes_above_1": int(np.count_nonzero(fields["nesf"] > 1)),
-        "worst": [
-            {name: labels[node : node + 1].tolist()[0] for name, labels in mesh.labels().items()}
-            | {name: None if np.isnan(values[node]).any() else values[node].tolist() for name, values in fields.items()}
-            for node in worst
-        ],
+        "unevaluated_nodes": len(findings.unevaluated[analysis.name]),
+        "worst": [described(node) for node in worst],
+        "hot_spots": [described(node) for node in findings.hot_spots[analysis.name]],
     }
+
+
+def model_text(findings: Findings) -> str:
+    mesh = findings.mesh
+    return (
+        f"{len(mesh.points)} labels, no mesh"
+        if mesh.table_labels
+        else f"{len(mesh.points)} nodes, {len(mesh.types)} elements"
+    )
+
+
+def method_text(findings: Findings, analysis: Analysis) -> str:
+    rule, has_life = (
+        findings.bases[analysis.name].methods[0].task.rule,
+        findings.evaluations[analysis.name].life is not None,
+    )
+    method = [analysis.criterion if rule.uses_criterion else "no criterion"]
+    method += [f"rule = {analysis.rule}"] * (
+        analysis.rule != "miner" or (has_life and life_unit(findings.programme) != "cycles")
+    )
+    method += [f"{key} = {_shown(value)}" for key, value in analysis.options.items()]
+    method += [averaging_text(findings, analysis)] + [f"in {', '.join(analysis.sets)}"] * bool(analysis.sets)
+    return ", ".join(method + ["surface only"] * analysis.surface_only)
 
 
 def summary_text(findings: Findings) -> str:
     data = summary(findings)
-    dimension = findings.mesh.dimensions().max(initial=0)
-    noun = "nodes" if dimension else "labels"
-    model = f"{data['nodes']} nodes, {data['elements']} elements" if dimension else f"{data['nodes']} labels, no mesh"
-    lines = [f"Model:  {model}", *loading_lines(findings), *_material_lines(findings.job.material)]
+    noun = "labels" if findings.mesh.table_labels else "nodes"
+    lines = [f"Model:  {model_text(findings)}", *loading_lines(findings), *_material_lines(findings.job.material)]
     for analysis, outcome in zip(findings.job.analyses, data["analyses"], strict=True):
-        rule = findings.bases[analysis.name].methods[0].task.rule
-        method = [analysis.criterion if rule.uses_criterion else "no criterion"]
-        method += [f"rule = {analysis.rule}"] * (analysis.rule != "miner" or outcome["life_unit"] in ("passes", "runs"))
-        method += [f"{key} = {_shown(value)}" for key, value in analysis.options.items()]
-        method.append(averaging_text(findings, analysis))
-        method += [f"in {', '.join(analysis.sets)}"] * bool(analysis.sets) + ["surface only"] * analysis.surface_only
         above = f"NESF is above 1 at {outcome['nodes_above_1'] or 'none'} of {outcome['evaluated_nodes']} {noun}."
-        table = text_table([_row(node, outcome["life_unit"]) for node in outcome["worst"]])
-        lines += ["", f"{analysis.name} ({', '.join(method)})", table, above, *_share_lines(outcome["worst"][0])]
+        table = text_table([node_row(node, outcome["life_unit"]) for node in outcome["worst"]])
+        lines += [
+            "",
+            f"{analysis.name} ({method_text(findings, analysis)})",
+            table,
+            above,
+            *_share_lines(outcome["worst"][0]),
+        ]
     missing = [key for key in ("knee_cycles", "slope") if getattr(findings.job.material, key) is None]
     with_life = [findings.bases[analysis.name].methods[0].task.criterion.has_life for analysis in findings.job.analyses]
     if any(could and not outcome["life_unit"] for could, outcome in zip(with_life, data["analyses"], strict=True)):
         lines += ["", f"For damage and life, add {' and '.join(missing)} to the material."]
+    if check := data.get("check"):
+        lines += [
+            "",
+            f"Check {'passed' if check['passed'] else 'FAILED'}:",
+            *(f"  {reason}" for reason in check["reasons"]),
+        ]
     return "\n".join(lines)
 
 
@@ -122,7 +156,7 @@ def _share_lines(node: dict[str, Any]) -> list[str]:
     )
 
 
-def _row(node: dict[str, Any], unit: str | None) -> dict[str, str]:
+def node_row(node: dict[str, Any], unit: str | None) -> dict[str, str]:
     """The safety factor and the life are rounded down, so that print never flatters a part."""
     row = {
         key.removesuffix("_id"): str(node[key]) for key in ("instance", "element_id", "point", "node_id") if key in node

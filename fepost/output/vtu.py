@@ -1,17 +1,18 @@
 """The findings as a VTK unstructured grid, and its file."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fepost.analysis.findings import Findings
 from fepost.analysis.job_file import job_text
-from fepost.errors import InputError
+from fepost.errors import InputError, located
 from fepost.files import write_whole
 from fepost.loading.programme import life_unit
 from fepost.mesh.mesh import Mesh
 from fepost.output.fields import capped_fields
+from fepost.readers.grids.vtk_files import read_vtu
 from fepost.version import FORMAT_VERSION, __version__
 
 if TYPE_CHECKING:
@@ -45,6 +46,10 @@ def findings_grid(findings: Findings) -> "pyvista.UnstructuredGrid":
     for analysis, evaluation in findings.evaluations.items():
         for name, values in capped_fields(evaluation).items():
             grid.point_data.set_array(values, f"{analysis}_{name}", deep_copy=True)
+    for analysis, rows in findings.hot_spots.items():
+        ranks: Any = np.zeros(grid.n_points, np.uint8)
+        ranks[rows] = np.arange(len(rows)) + 1
+        grid.point_data.set_array(ranks, f"{analysis}_hot_spot", deep_copy=True)
     grid.point_data.active_scalars_name = f"{next(iter(findings.evaluations))}_nesf"
 
     grid.field_data["fepost_format_version"] = np.array([FORMAT_VERSION])
@@ -63,6 +68,16 @@ def findings_grid(findings: Findings) -> "pyvista.UnstructuredGrid":
         if lines:
             grid.GetFieldData().AddArray(array)
     return grid
+
+
+def read_grid(path: Path) -> "pyvista.DataSet":
+    import pyvista
+
+    with located(path):
+        grid = pyvista.wrap(read_vtu(path))
+    if grid.field_data.get("fepost_format_version", [1])[0] > FORMAT_VERSION:
+        raise InputError(f"{path} was written by a later fepost. Upgrade fepost.")
+    return grid  # type: ignore[no-any-return]
 
 
 def write_vtu(findings: Findings, path: Path) -> None:

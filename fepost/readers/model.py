@@ -114,6 +114,7 @@ def build_model(
     mesh = Mesh(points, node_keys % 2**_LABEL_BITS, elements % 2**_LABEL_BITS, types, offsets, connectivity)
     mesh = replace(mesh, has_shells=any(kind.family in (SHELL, MEMBRANE) for kind in kinds))
     mesh = replace(mesh, axisymmetric=all(kind.name.startswith(("CAX", "CGAX")) for kind in kinds))
+    mesh = replace(mesh, plane_stress=all(kind.name.startswith("CPS") for kind in kinds))
     if instances:
         of_nodes, of_elements = node_keys >> _LABEL_BITS, elements >> _LABEL_BITS
         mesh = replace(mesh, instances=tuple(instances), node_instances=of_nodes, element_instances=of_elements)

@@ -1,6 +1,5 @@
 """Read result files of any known format, told by their content."""
 
-import glob
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -11,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.errors import InputError, located, warn
-from fepost.files import PathLike, as_path, decoded
+from fepost.files import PathLike, as_path, decoded, matching_files
 from fepost.mesh.results import Results
 from fepost.readers.abaqus.fil import is_fil, read_fil
 from fepost.readers.abaqus.odb import is_export, read_export, read_odb
@@ -85,17 +84,7 @@ def result_files(results: PathLike | Sequence[PathLike]) -> tuple[Path, ...]:
     names = results if isinstance(results, list | tuple) else [results]
     if not names:
         raise InputError("results is empty. Name at least one result file.")
-    files: list[Path] = []
-    for path in (as_path("results", name) for name in names):
-        if re.search(r"[*?]", str(path)) and not path.exists():
-            # Brackets are common in folder names, so only * and ? are wildcards.
-            matches = glob.glob(str(path).replace("[", "[[]"))  # noqa: PTH207
-            if not matches:
-                raise InputError(f"no file matches {path}. Check the pattern and its folder.")
-            files.extend(map(Path, sorted(matches, key=_natural)))
-        else:
-            files.append(path)
-    return tuple(files)
+    return tuple(path for name in names for path in matching_files(as_path("results", name)))
 
 
 def read_files(paths: Sequence[Path], request: Request, last_needed: int | None = None) -> Results:
@@ -188,7 +177,3 @@ def _start(content: Content) -> str:
             text = decoded(content[:size], Path())
             return "" if "\0" in text else text
     return ""
-
-
-def _natural(name: str) -> list[tuple[str, int]]:
-    return [(text, int(digits or -1)) for text, digits in re.findall(r"(\D*)(\d*)", name)]

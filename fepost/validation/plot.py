@@ -1,13 +1,12 @@
 """Predicted against measured, with a panel for each criterion."""
 
-import io
 import math
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
-from fepost.files import write_whole
+from fepost.output.figures import save_figure
 from fepost.tensors.components import von_mises
 from fepost.validation.predictions import Outcome
 from fepost.validation.scores import by_label
@@ -50,6 +49,4 @@ def write_plot(outcomes: Sequence[Outcome], of_lives: bool, path: Path) -> None:
     figure.supxlabel(f"measured {quantity} (dashed: {band}; below the line is safe)", fontsize=10)
     figure.supylabel(f"predicted {quantity}", fontsize=10)
     figure.legend(handles.values(), handles.keys(), loc="outside upper center", ncols=4 if columns > 1 else 2)
-    content = io.BytesIO()
-    figure.savefig(content, format=path.suffix.lower()[1:])
-    write_whole(path, content.getvalue())
+    save_figure(figure, path)

@@ -1,5 +1,6 @@
 """Models that stand for more than they hold: mirrored, axisymmetric, and shells."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 from scipy.spatial import KDTree
 
 import fepost
-from meshes.structured import Deck, quarter_plate, rectangle, step
+from meshes.structured import Deck, graded, quarter_plate, rectangle, step
 from tests.support.blocks import block_mesh, node_at, with_field
 from tests.support.cycles import STEEL
 from tests.support.places import model, solve
@@ -124,3 +125,14 @@ def test_a_curved_shell_is_averaged_along_itself():
     assert fepost.average(bent, 1).stress[node_at(mesh, 4, 2), 0, 0] == pytest.approx(1 / 4, rel=0.01)
     with pytest.raises(fepost.InputError, match="goes into the depth"):
         fepost.average(bent, 1, kind="point")
+
+
+@pytest.mark.parametrize("with_deck", [False, True])
+def test_an_edge_crack_in_linear_elements_is_found_too(with_deck, tmp_path):
+    deck = Deck(rectangle(np.linspace(0, 6, 49), graded(10, 0.125, 0.5)), kind="CPS4")
+    text = deck.in_tension(ligament=deck.at(1, 0) & (deck.points[:, 0] > 1.99), held="y")
+    text = re.sub(r"(?m)^(\d+(,\d+){4})(,\d+){4}$", r"\1", text)
+    results = solved(tmp_path, text.replace("*STEP", "*BOUNDARY\n1,1,1\n*STEP"), "a", with_deck)
+    found = fepost.average(results, 0.5, kind="line", symmetry=["y"])
+    x, y, _ = results.points[np.nanargmax(found.stress[:, 0, 1])]
+    assert (x, y, len(found.warnings)) == (pytest.approx(2, abs=0.13 * (not with_deck)), 0, 0 if with_deck else 1)

@@ -90,7 +90,7 @@ def test_includes_lower_case_and_supports_node_by_node(grow):
         ('ligament = "ligament"', "", "Add ligament"),
         ("radius = 0.2", "", "radius is missing"),
         ("radius", "radios", 'Did you mean "radius"'),
-        ("ratio = -1", "", "one frame is not a cycle"),
+        ("ratio = -1", "", "one step is not a cycle"),
         ("ratio = -1", "ratio = -1\nframes = [2]", "frame 2"),
         ("ratio = -1", 'ratio = -1\ncriterion = "idd"', "Choose another criterion"),
         ("ratio = -1", 'ratio = -1\nccx = "nowhere"', "nowhere is not a program"),

@@ -74,3 +74,11 @@ def test_initiation_is_the_shortest_life_of_the_averaged_field(tmp_path):
     # Kirsch's field, averaged at the edge, has σyy = 248.4; the worst point is there.
     assert 400 * (1e6 / found.cycles[0]) ** 0.25 == pytest.approx(248.4, rel=0.015)
     assert isinstance(found, fepost.Propagation)
+
+
+def test_a_pin_in_the_path_and_mixed_units_are_pointed_out(tmp_path):
+    deck = Deck(quarter_plate(0.2, 3, 3, even=1))
+    pin = deck.node_set("PIN", deck.at(0, 1) & deck.at(1, 0)) + "*BOUNDARY\nPIN,1,1\n*STEP"
+    found = grow(tmp_path, deck.in_tension(100, held="y").replace("*STEP", pin), **RUPTURE)
+    assert found.stop == "a lost pin" and any("pins the model" in warning for warning in found.warnings)
+    assert "hundredfold" in grow(tmp_path, deck.in_tension(1e-4), **RUPTURE).warnings[0]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.arrays import Ints
+from fepost.arrays import Bools, Ints
 from fepost.errors import InputError, located
 from fepost.mesh.keys import distinct
 from fepost.readers.abaqus.keywords import Keyword, keywords
@@ -15,6 +15,7 @@ from fepost.readers.model import ElementBlock, Model, build_model, keys
 
 _GENERATORS = ("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "IMPORT", "SYMMETRICMODELGENERATION")
 _SECTIONS = {f"{kind}SECTION" for kind in ("SOLID", "SHELL", "SHELLGENERAL", "MEMBRANE", "BEAM", "BEAMGENERAL")}
+_NAMED_SUPPORTS = {"XSYMM": ("1", "1"), "YSYMM": ("2", "2"), "ZSYMM": ("3", "3")}
 _NONE = np.zeros(0, np.int64)
 
 Sets = dict[str, dict[str, Ints]]
@@ -22,7 +23,8 @@ Sets = dict[str, dict[str, Ints]]
 
 
 def read_deck(path: Path) -> Model:
-    scopes = _scopes(path)
+    supports: list[Keyword] = []
+    scopes = _scopes(path, supports)
     names = list(scopes)
     node_keys = np.concatenate([_NONE, *(keys(k, own) for k, name in enumerate(names) for own in scopes[name].labels)])
     points = np.concatenate([np.zeros((0, 3)), *(own for scope in scopes.values() for own in scope.points)])
@@ -53,11 +55,15 @@ def read_deck(path: Path) -> Model:
             rows = model.elements.rows(_named(keyword, sets["ELSET"], _full_name(name, keyword.parameter("ELSET"))))
             sections[rows[rows >= 0]] = numbers.setdefault(stands_for, len(numbers) + 1)
             oriented[rows[rows >= 0]] = bool({"ORIENTATION", "COMPOSITE"} & set(keyword.parameters))
+    model = replace(model, mesh=replace(model.mesh, held=_held(supports, names, sets, model)))
     return replace(model, sections=distinct(model.sections, sections)[1]).with_sets(sets["NSET"], sets["ELSET"])
 
 
-def _scopes(path: Path) -> dict[str, Scope]:
-    """The instances by name, in their places in the assembly, and last the top level under the name ""."""
+def _scopes(path: Path, supports: list[Keyword]) -> dict[str, Scope]:
+    """The instances by name, in their places in the assembly, and last the top level under the name "".
+
+    It adds each *BOUNDARY and *TRANSFORM to `supports`.
+    """
     parts: dict[str, Scope] = {}
     instances: dict[str, Scope] = {}
     top = scope = Scope()
@@ -87,6 +93,8 @@ def _scopes(path: Path) -> dict[str, Scope]:
             scope.sets.append((keyword.name, keyword.parameter(keyword.name), keyword))
         elif keyword.name in _SECTIONS:
             scope.add_section(keyword)
+        elif keyword.name in ("BOUNDARY", "TRANSFORM"):
+            supports.append(keyword)
         elif keyword.name in _GENERATORS:
             raise keyword.fault("fepost does not generate meshes. Import the deck into Abaqus/CAE and write it again.")
     if opened:
@@ -96,6 +104,26 @@ def _scopes(path: Path) -> dict[str, Scope]:
             f"{path} defines no elements. --mesh (in a job: mesh) must name the solver's input deck, .inp."
         )
     return instances | {"": top}
+
+
+def _held(supports: list[Keyword], instances: list[str], sets: Sets, model: Model) -> Bools | None:
+    """None where that is not plain. Only planes of symmetry ask for it, so it is no cause for an error."""
+    fields: dict[int, list[str]] = {0: [], 1: [], 2: []}
+    for keyword in supports:
+        for name, first, last, *_ in ([*line, "", ""] for line in keyword.lines()):
+            first, last = _NAMED_SUPPORTS.get(first, (first, last or first))
+            if keyword.name == "TRANSFORM" or not (first + last).isdecimal():
+                continue
+            for axis in range(max(int(first or 1), 1) - 1, min(int(last), 3)):
+                fields[axis].append(name)
+    held = np.zeros((len(model.mesh.points), 3), bool)
+    try:
+        for axis, names in fields.items():
+            rows = model.nodes.rows(_members(Keyword("NSET", {}, "\n".join(names), ""), "", instances, sets, model))
+            held[rows[rows >= 0], axis] = True
+    except InputError:
+        return None
+    return None if any(keyword.name == "TRANSFORM" for keyword in supports) else held
 
 
 def _full_name(instance: str, name: str) -> str:

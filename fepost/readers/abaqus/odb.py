@@ -15,6 +15,7 @@ import numpy as np
 
 from fepost.arrays import Ints
 from fepost.errors import InputError, located
+from fepost.files import plugins_folder
 from fepost.mesh.keys import distinct
 from fepost.mesh.results import Frame, Results
 from fepost.readers.assembly import assemble
@@ -31,10 +32,7 @@ Load = Callable[[str], Any]
 
 
 def export_script() -> Path:
-    """In the installed package, or beside it in a clone."""
-    package = Path(__file__).parents[2]
-    places = [folder / "plugins" / "abaqus" / "fepost_export.py" for folder in (package, package.parent)]
-    return next((place for place in places if place.exists()), places[0])
+    return plugins_folder() / "abaqus" / "fepost_export.py"
 
 
 def read_odb(path: Path, request: Request) -> Reading:

@@ -38,6 +38,19 @@ def vtk_series(path: Path, content: Content) -> Series:
         yield time, [piece for part in files[time] for piece in _pieces(part)]
 
 
+def read_vtu(path: Path) -> Any:
+    """VTK's own grid, with all its arrays."""
+    from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+
+    content, reader = map_file(path), vtkXMLUnstructuredGridReader()
+    if _xml_type(content) != "UnstructuredGrid":
+        raise InputError("it is not a .vtu file. Name the one that `fepost run` has written.")
+    with _plain_file(path, content) as name, _checked():
+        reader.SetFileName(name)
+        reader.Update()
+    return reader.GetOutput()
+
+
 def xml_root(content: Content) -> ElementTree.Element:
     try:
         return ElementTree.fromstring(content[:])

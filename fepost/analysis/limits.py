@@ -1,0 +1,34 @@
+"""The limits of a job's [check]."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from fepost.errors import InputError, Keyed, positive
+
+LIMITS = ("min_safety_factor", "max_damage", "min_life")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Check(Keyed):
+    """What every evaluated node must keep to. With no limit, the safety factor must be at least 1.
+
+    Check(min_safety_factor=1.2, analyses=["findley_nonlocal"])
+    """
+
+    min_safety_factor: float | None = None
+    max_damage: float | None = None
+    min_life: float | None = None
+    analyses: str | Sequence[str] = ()
+    """The names of those that count. By default all do."""
+    allow_unevaluated: int = 0
+    """How many nodes may go without a value that should have one."""
+
+    def __post_init__(self) -> None:
+        if not [positive(key, getattr(self, key)) for key in LIMITS if getattr(self, key) is not None]:
+            vars(self).update(min_safety_factor=1.0)
+        names = [self.analyses] if isinstance(self.analyses, str) else self.analyses
+        if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
+            raise InputError('analyses must list names, as in analyses = ["findley_nonlocal"].')
+        vars(self).update(analyses=tuple(names))
+        if type(self.allow_unevaluated) is not int or self.allow_unevaluated < 0:
+            raise InputError(f"allow_unevaluated must be a number of nodes, not {self.allow_unevaluated!r}.")

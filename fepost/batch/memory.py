@@ -1,0 +1,47 @@
+"""The outcomes of earlier checks, which stand as long as the job, its files and fepost are the same."""
+
+import hashlib
+import json
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+from fepost.analysis.job import Job
+from fepost.analysis.job_file import job_text
+from fepost.criteria.table import CRITERIA
+from fepost.errors import InputError
+from fepost.files import write_whole
+from fepost.inputs import Inputs, checksum
+
+
+class Memory:
+    """It only saves time, so any fault of it is passed over."""
+
+    def __init__(self, folder: Path | None, recalls: bool) -> None:
+        self.folder = folder or Path(platformdirs.user_cache_dir("fepost", appauthor=False)) / "checks"
+        self.recalls, self.program = recalls, hashlib.sha256()
+        for source in sorted(Path(__file__).parents[1].rglob("*.py")):
+            self.program.update(source.read_bytes())
+
+    def _entry(self, job: Job) -> Path:
+        digest = self.program.copy()
+        digest.update(job_text(job).encode())
+        return self.folder / f"{digest.hexdigest()[:32]}.json"
+
+    def recalled(self, job: Job) -> dict[str, Any] | None:
+        """A criterion from another package may have changed unseen, so its jobs always run."""
+        if self.recalls and all(analysis.criterion in CRITERIA for analysis in job.analyses):
+            with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+                entry = json.loads(self._entry(job).read_bytes())
+                if all(digest and checksum(Path(name)) == digest for name, digest in entry["files"].items()):
+                    return dict(entry["outcome"])
+        return None
+
+    def keep(self, job: Job, inputs: Inputs, outcome: dict[str, Any]) -> None:
+        files = {str(path): checksum(path, stamp) for path, stamp in inputs.items()}
+        files |= {str(Path(own).absolute()): checksum(Path(own)) for own in (job.output, job.report) if own}
+        with suppress(OSError, InputError):
+            self.folder.mkdir(parents=True, exist_ok=True)
+            write_whole(self._entry(job), json.dumps({"files": files, "outcome": outcome}).encode())

@@ -1,0 +1,93 @@
+"""One job against its limits, as plain data. No fault of it stops the others."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fepost.analysis.job import Job
+from fepost.analysis.job_file import load_job
+from fepost.analysis.limits import Check
+from fepost.analysis.preparation import Stages
+from fepost.assessment import Assessment, assess
+from fepost.batch.memory import Memory
+from fepost.errors import InputError
+from fepost.inputs import noting_inputs
+from fepost.loading.programme import life_unit
+from fepost.output.fields import capped_fields
+
+PASSED, FAILED, ERROR = "passed", "failed", "error"
+NUMBERS = ("nesf", "safety_factor", "damage", "life")
+
+Outcome = dict[str, Any]
+
+
+class Case(NamedTuple):
+    job: Path
+    results: Path | None = None
+    """In place of the job's own."""
+
+    @property
+    def name(self) -> str:
+        return (self.results or self.job).as_posix()
+
+
+def outcome_of(case: Case, limits: Mapping[str, float], memory: Memory | None, stages: Stages) -> Outcome:
+    start = time.perf_counter()
+    found: Outcome = {"name": case.name, "status": ERROR, "unchanged": False, "reasons": [], "warnings": []}
+    found |= dict.fromkeys(("analysis", "node", *NUMBERS, "life_unit"))
+    try:
+        with noting_inputs() as inputs:
+            job = _job(case, limits)
+            if memory and (earlier := memory.recalled(job)):
+                return earlier | {"name": case.name, "unchanged": True, "seconds": time.perf_counter() - start}
+            found |= _numbers(assess(job, stages, case.job))
+        if memory:
+            memory.keep(job, inputs, found)
+    except InputError as error:
+        found["reasons"] = [str(error)]
+    except MemoryError:
+        found["reasons"] = ["the model does not fit in memory."]
+    except Exception as error:
+        found["reasons"] = [f"fepost failed with {error!r}. Run the job alone for the details, and report it."]
+    return found | {"seconds": time.perf_counter() - start}
+
+
+def _job(case: Case, limits: Mapping[str, Any]) -> Job:
+    """With other results, the job's files are written beside those, and named after them."""
+    if case.job.suffix.lower() != ".toml":
+        raise InputError(
+            f"{case.job} is not a job file. For result files, write: fepost check JOB.toml --results FILES."
+        )
+    job = load_job(case.job, results=case.results)
+    if case.results:
+        stem = Path(case.results.name.removesuffix(".gz")).stem
+        named = {key: Path(own) for key in ("output", "report") if (own := getattr(job, key))}
+        job = replace(job, **{key: case.results.with_name(f"{stem}_{own.name}") for key, own in named.items()})  # type: ignore[arg-type]
+    return replace(job, check=Check(**(asdict(job.check) if job.check else {}) | dict(limits)))
+
+
+def _numbers(assessment: Assessment) -> Outcome:
+    """The worst of each field over the analyses that count, and the place of the worst NESF."""
+    verdict, check = assessment.verdict, assessment.job.check
+    fields = {name: capped_fields(assessment[name]) for name in (check and check.analyses) or assessment.evaluations}
+    worst = max(fields, key=lambda name: np.nanmax(fields[name]["nesf"]))
+    found = {"status": PASSED if verdict.passed else FAILED, "reasons": list(verdict.failures or verdict.reasons)}
+    found |= {"warnings": list(assessment.warnings), "analysis": worst}
+    numbers = {
+        key: float((np.nanmax if key in ("nesf", "damage") else np.nanmin)(values))
+        for key in NUMBERS
+        if (values := [own[key] for own in fields.values() if key in own])
+    }
+    place = {"node": assessment.mesh.node_name(assessment.hot_spots[worst][0]).removeprefix("node ")}
+    unit = {"life_unit": life_unit(assessment.programme) if "life" in numbers else None}
+    return {
+        **found,
+        **numbers,
+        **place,
+        **unit,
+        "unevaluated": max(len(assessment.unevaluated[name]) for name in fields),
+    }

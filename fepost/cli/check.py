@@ -1,0 +1,76 @@
+"""fepost check"""
+
+import json
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from fepost.errors import InputError
+from fepost.files import as_path, check_writable, matching_files
+
+SUMMARY = "run many jobs against their limits; exit 0 if all pass, 1 if one fails, 2 if one cannot be checked"
+
+_LIMITS = ("min_safety_factor", "max_damage", "min_life")
+
+
+def define(parser: ArgumentParser) -> None:
+    parser.epilog = (
+        'examples:\n  fepost check "jobs/*.toml" --junit results.xml\n  fepost check job.toml --results "runs/*.frd"'
+    )
+    add = parser.add_argument
+    add("jobs", nargs="+", metavar="JOB.toml", help="job files, or patterns of them")
+    add("--results", nargs="+", metavar="FILE", help="run the one job on each of these, in place of its own results")
+    for key in _LIMITS:
+        add(f"--{key.replace('_', '-')}", type=float, metavar="X", help="in place of that limit of each job's [check]")
+    add("--csv", metavar="FILE", help="also write the table as CSV")
+    add("--junit", metavar="FILE", help="also write JUnit XML")
+    add("--json", action="store_true", help="print JSON in place of the table")
+    add("--compare", metavar="FILE", help="the --json output of an earlier run")
+    add("--force", action="store_true", help="also run the jobs whose inputs are unchanged")
+    add("--cache", metavar="DIR", help="where outcomes are remembered (default: your user cache folder)")
+
+
+def execute(options: Namespace) -> int:
+    from fepost.analysis.limits import Check
+    from fepost.batch.memory import Memory
+    from fepost.batch.outcome import ERROR, FAILED, Case, outcome_of
+    from fepost.batch.tables import batch_data, batch_text, read_earlier, write_batch_csv, write_junit
+    from fepost.cli.terminal import print_warnings, showing_progress
+
+    jobs, results = _files("JOB", options.jobs), _files("--results", options.results or [])
+    if results and len(jobs) > 1:
+        raise InputError("--results goes with one job. Name only one.")
+    cases = [Case(jobs[0], own) for own in results] or [Case(job) for job in jobs]
+    limits = {key: getattr(options, key) for key in _LIMITS if getattr(options, key) is not None}
+    Check(**limits)
+    earlier = None if options.compare is None else read_earlier(as_path("--compare", options.compare))
+    writers = {"csv": write_batch_csv, "junit": write_junit}
+    outputs = {
+        as_path(f"--{key}", getattr(options, key)): write for key, write in writers.items() if getattr(options, key)
+    }
+    for path in outputs:
+        _check_table(path, [*jobs, *results])
+    memory, outcomes = Memory(options.cache and as_path("--cache", options.cache), not options.force), []
+    with showing_progress() as stages:
+        for number, case in enumerate(cases, 1):
+            prefix = f"{number} of {len(cases)}, {case.name}"
+            outcomes.append(outcome_of(case, limits, memory, lambda stage: stages(f"{prefix}: {stage}")))  # noqa: B023
+    data = batch_data(outcomes, earlier)
+    print(json.dumps(data, indent=2, allow_nan=False) if options.json else batch_text(data))
+    print_warnings(f"{outcome['name']}: {warning}" for outcome in outcomes for warning in outcome["warnings"])
+    for path, write in outputs.items():
+        write(data, path)
+    return 2 if data[ERROR] else 1 if data[FAILED] else 0
+
+
+def _files(name: str, patterns: list[str]) -> list[Path]:
+    return list(dict.fromkeys(path for pattern in patterns for path in matching_files(as_path(name, pattern))))
+
+
+def _check_table(path: Path, inputs: list[Path]) -> None:
+    """The jobs are not yet read, so a load file of theirs is told by not being one of our tables."""
+    check_writable(path, inputs)
+    if path.is_file() and path.stat().st_size:
+        with path.open("rb") as file:
+            start = file.read(200)
+        if not (start.startswith(b"name,status,") or b"<testsuite" in start):
+            raise InputError(f"{path} is not a table of an earlier check, and would be lost. Choose another name.")

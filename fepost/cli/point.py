@@ -1,0 +1,58 @@
+"""fepost point"""
+
+import json
+from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from fepost.cli.jobs import define_job_flags, job_of
+from fepost.errors import one_of
+from fepost.files import as_path
+
+SUMMARY = "show why a node has its value: its history, planes, shear path, blocks, spectrum and S-N diagram"
+
+
+def define(parser: ArgumentParser) -> None:
+    parser.usage = "fepost point (JOB.toml | RESULTS... --material FILE [options]) [--node LABEL]"
+    add = parser.add_argument
+    add("--node", type=int, metavar="LABEL", help="the solver's label (default: the worst node)")
+    add("--instance", metavar="NAME", help="the node's instance, in an assembly")
+    add("--analysis", metavar="NAME", help="default: the job's first")
+    add("-o", "--output", metavar="FILE", help="a .png, .svg or .pdf file (default: node_LABEL.png here)")
+    add("--json", action="store_true", help="print JSON")
+    define_job_flags(parser)
+
+
+def execute(options: Namespace) -> None:
+    from fepost.analysis.explanation import explain
+    from fepost.analysis.findings import carry_out
+    from fepost.cli.terminal import print_warnings, showing_progress
+    from fepost.output.figures import check_picture, save_figure
+    from fepost.output.loading_text import loading_lines
+    from fepost.output.summary import method_text, node_row, summary
+    from fepost.output.text_table import text_table
+    from fepost.view.point import point_figure
+
+    job, source = job_of(options)
+    analyses = {analysis.name: analysis for analysis in job.analyses}
+    name = one_of("analysis", options.analysis or next(iter(analyses)), analyses)
+    output = as_path("--output", options.output) if options.output else None
+    check_picture(output or Path("node.png"))
+    node = None if options.node is None else (options.node, options.instance)
+    with showing_progress() as stages:
+        job = replace(job, analyses=[analyses[name]], check=None, output=None, report=None)
+        findings = carry_out(job, stages, source, lambda _: None, node)
+        stages("drawing")
+        point = explain(findings, name, row := int(findings.hot_spots[name][0]))
+        save_figure(point_figure(point), output := output or Path(f"node_{findings.mesh.node_ids[row]}.png"))
+    outcome = summary(findings)["analyses"][0]
+    if options.json:
+        blocks = [
+            {"history": h.tolist(), "spectrum": s.tolist()} for h, s in zip(point.histories, point.spectra, strict=True)
+        ]
+        data = {"analysis": name, **outcome["hot_spots"][0], "life_unit": outcome["life_unit"], "blocks": blocks}
+        print(json.dumps(data | {"picture": str(output.absolute()), "warnings": findings.warnings}, allow_nan=False))
+    else:
+        print(*loading_lines(findings), f"\n{name} ({method_text(findings, findings.job.analyses[0])})", sep="\n")
+        print(f"{text_table([node_row(outcome['hot_spots'][0], outcome['life_unit'])])}\n\nWrote {output}")
+    print_warnings(findings.warnings)

@@ -1,0 +1,28 @@
+"""fepost view"""
+
+from argparse import ArgumentParser, Namespace
+
+from fepost.files import as_path
+
+SUMMARY = "show a result of fepost in a window, or save the picture"
+
+
+def define(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="OUT.vtu", help="a file that `fepost run` has written")
+    add("--field", metavar="NAME", help="damage (default), life, nesf, safety_factor, or any other")
+    add(
+        "--analysis", action="append", metavar="NAME", help="a panel; may be repeated (default: local beside non-local)"
+    )
+    add("--screenshot", metavar="FILE", help="save a .png, .svg or .pdf file in place of the window; needs no display")
+
+
+def execute(options: Namespace) -> None:
+    from fepost.cli.terminal import showing_progress
+    from fepost.view.scene import scene_of_file
+    from fepost.view.show import show
+
+    with showing_progress():
+        show(scene_of_file(as_path("OUT.vtu", options.file)), options.analysis, options.field, options.screenshot)
+    if options.screenshot:
+        print(f"Wrote {options.screenshot}")

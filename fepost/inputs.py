@@ -1,0 +1,44 @@
+"""The files that a piece of work has read, and their checksums."""
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+
+Stamp = tuple[int, int]
+"""Size and time of change."""
+Inputs = dict[Path, Stamp]
+
+_NOTED: ContextVar[Inputs | None] = ContextVar("inputs", default=None)
+
+
+@contextmanager
+def noting_inputs() -> Iterator[Inputs]:
+    """Inside another such block, it adds to that one's."""
+    outer = _NOTED.get()
+    token = _NOTED.set(inputs := {} if outer is None else outer)
+    try:
+        yield inputs
+    finally:
+        _NOTED.reset(token)
+
+
+def note_input(path: Path) -> None:
+    if (inputs := _NOTED.get()) is not None:
+        inputs.setdefault(path.absolute(), _stamp(path))
+
+
+def checksum(path: Path, stamp: Stamp | None = None) -> str | None:
+    """SHA-256. None if the file is gone, or is no longer as it was stamped."""
+    try:
+        with path.open("rb") as file:
+            digest = hashlib.file_digest(file, "sha256").hexdigest()
+        return digest if stamp in (None, _stamp(path)) else None
+    except OSError:
+        return None
+
+
+def _stamp(path: Path) -> Stamp:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns

@@ -1,0 +1,47 @@
+"""Findings against the limits of a check."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.analysis.findings import Findings
+from fepost.analysis.limits import LIMITS, Check
+from fepost.output.fields import capped_fields
+from fepost.output.text_table import rounded_down, rounded_up
+
+
+@dataclass(frozen=True)
+class Verdict:
+    passed: bool
+    reasons: tuple[str, ...]
+    """A sentence on each limit of each analysis, and on nodes without a value. Those that fail come first."""
+    failures: tuple[str, ...]
+
+
+def verdict_of(findings: Findings) -> Verdict:
+    check, found = findings.job.check or Check(), list[tuple[bool, str]]()
+    for name in check.analyses or findings.evaluations:
+        fields = capped_fields(findings.evaluations[name])
+        for key in LIMITS:
+            (side, _, field), limit = key.partition("_"), getattr(check, key)
+            if limit is not None and field in fields:
+                values = getattr(findings.evaluations[name], field)
+                node = int(np.nanargmin(values) if side == "min" else np.nanargmax(values))
+                holds = bool(values[node] >= limit if side == "min" else values[node] <= limit)
+                shown = (rounded_down if side == "min" else rounded_up)(fields[field][node], 4)
+                relation = {"min": ("below", "at least"), "max": ("above", "at most")}[side][holds]
+                place = findings.mesh.node_name(node)
+                found.append((holds, f"{name}: {field.replace('_', ' ')} {shown} at {place} is {relation} {limit:g}."))
+        if len(missed := findings.unevaluated[name]):
+            holds = len(missed) <= check.allow_unevaluated
+            remedy = (
+                "The check allows that."
+                if holds
+                else f"Mend that, or set allow_unevaluated = {len(missed)} in [check]."
+            )
+            first = findings.mesh.node_name(missed[0])
+            found.append(
+                (holds, f"{name}: {len(missed)} nodes could not be evaluated (the first is {first}). {remedy}")
+            )
+    failures = tuple(reason for holds, reason in found if not holds)
+    return Verdict(not failures, failures + tuple(reason for holds, reason in found if holds), failures)

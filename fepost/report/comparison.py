@@ -1,0 +1,40 @@
+"""What other criteria say of a job's worst node."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fepost.analysis.explanation import Explanation
+from fepost.analysis.job import Analysis
+from fepost.analysis.method import Method
+from fepost.criteria.table import default_options
+from fepost.errors import InputError
+
+_USUAL = ("findley", "papuga", "matake", "dang-van", "papadopoulos", "crossland", "max-principal")
+
+
+class Opinion(NamedTuple):
+    criterion: str
+    nesf: float
+    life: float | None
+    is_own: bool
+
+
+def opinions(point: Explanation, analysis: Analysis) -> list[Opinion]:
+    """On the same stress, loading and rule. A criterion that the material or those do not suit is left out."""
+    task = point.basis.methods[0].task
+    found = [Opinion(analysis.criterion, float(point.values["nesf"]), point.values.get("life"), True)]  # type: ignore[arg-type]
+    options = {key: value for key, value in analysis.options.items() if key not in default_options(analysis.criterion)}
+    for criterion in (name for name in _USUAL if name != analysis.criterion and task.rule.uses_criterion):
+        try:
+            method = Method(criterion, analysis.rule, options, task.material, task.programme)
+            if point.basis.discs:
+                method.check_discs()
+            out = point.basis._replace(methods=[method]).evaluated()[0][1]
+        except InputError:
+            continue
+        if np.isfinite(out.nesf[0]):
+            found.append(
+                Opinion(criterion, float(out.nesf[0]), None if out.life is None else float(out.life[0]), False)
+            )
+    return sorted(found, key=lambda opinion: -opinion.nesf)

@@ -1,0 +1,147 @@
+"""The standard view, apart from how it is drawn: which fields, on what scale, with which hot spots."""
+
+import math
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fepost.arrays import Floats
+from fepost.errors import InputError, one_of
+from fepost.output.vtu import read_grid
+
+FIELDS = ("damage", "life", "nesf", "safety_factor")
+CRITICAL, UNKNOWN, DISC = "#e6194b", "#c8c8c8", "#ff9f1c"
+_DECADES = 6
+_STEEP = ("damage", "life", "safety_factor")
+"""Their logarithms are interpolated, since a parabola through them would go below 0."""
+
+
+class Scale(NamedTuple):
+    title: str
+    low: float
+    high: float
+    log: bool
+    colours: str
+    critical: float | None
+    """Where the NESF is 1."""
+
+    def shares(self, values: Floats) -> Floats:
+        """From 0 to 1 along the bar."""
+        low, high, own = (np.log(np.maximum(v, 1e-300)) if self.log else v for v in (self.low, self.high, values))
+        return np.asarray(np.clip((own - low) / (high - low), 0, 1))
+
+
+class Spot(NamedTuple):
+    rank: int
+    node: int
+    position: Floats
+    normal: Floats | None
+    value: float
+
+
+class Scene:
+    def __init__(self, grid: Any) -> None:
+        self.grid, self.arrays = grid, grid.point_data
+        self.analyses = [name.removesuffix("_nesf") for name in self.arrays if name.endswith("_nesf")]
+
+    @cached_property
+    def surface(self) -> Any:
+        """Triangles, with beams as tubes."""
+        fine = 3 if self.grid.n_cells < 5000 else 2 if self.grid.n_cells < 100_000 else 1
+        grid, steep = (
+            self.grid.copy(deep=False),
+            [f"{a}_{f}" for a in self.analyses for f in _STEEP if f in self.fields(a)],
+        )
+        for name in steep:
+            grid.point_data[name] = np.log(np.maximum(self.arrays[name], 1e-30))
+        surface = grid.extract_surface(nonlinear_subdivision=fine, algorithm="dataset_surface")
+        for name in steep:
+            surface.point_data[name] = np.exp(surface.point_data[name])
+        return (surface + surface.tube(radius=grid.length / 200) if surface.n_lines else surface).triangulate()
+
+    def fields(self, analysis: str) -> list[str]:
+        """Those that can be shown, with the standard one first."""
+        longer = tuple(f"{other}_" for other in self.analyses if other.startswith(f"{analysis}_"))
+        own = [
+            name.removeprefix(f"{analysis}_")
+            for name in self.arrays
+            if name.startswith(f"{analysis}_") and not name.startswith(longer) and self.arrays[name].ndim == 1
+        ]
+        return [field for field in dict.fromkeys([*FIELDS, *own]) if field in own and field != "hot_spot"]
+
+    def pairs(self) -> list[list[str]]:
+        """Each local analysis beside its non-local twin."""
+        twins = {name: [name] + [f"{name}_nonlocal"] * (f"{name}_nonlocal" in self.analyses) for name in self.analyses}
+        found = [pair for name, pair in twins.items() if not any(name in other[1:] for other in twins.values())]
+        return [self.analyses] if len(self.analyses) == 2 else found
+
+    def chosen(self, analyses: str | list[str] | None, field: str | None) -> tuple[list[str], str]:
+        names = [analyses] if isinstance(analyses, str) else analyses or self.pairs()[0]
+        names = [one_of("analysis", name, self.analyses) for name in names]
+        shared = self.shared_fields(names)
+        return names, shared[0] if field is None else one_of("field", field, shared)
+
+    def shared_fields(self, analyses: list[str]) -> list[str]:
+        return [field for field in self.fields(analyses[0]) if all(field in self.fields(name) for name in analyses)]
+
+    def scale(self, analyses: list[str], field: str) -> Scale:
+        values = np.concatenate([self.arrays[f"{name}_{field}"] for name in analyses])
+        low, high = (float(np.nanmin(values)), float(np.nanmax(values))) if np.isfinite(values).any() else (0.0, 1.0)
+        if field == "damage":
+            top = min(max(math.ceil(math.log10(max(high, 1e-12))), 0), 15)
+            bottom = min(math.floor(math.log10(max(high, 1e-12))) - _DECADES + 2, -1)
+            return Scale("damage", 10.0**bottom, 10.0**top, True, "viridis", 1.0)
+        if field == "life":
+            unit = self.grid.field_data.get("fepost_life_unit", ["cycles"])[0]
+            products = np.concatenate(
+                [self.arrays[f"{name}_life"] * self.arrays[f"{name}_damage"] for name in analyses]
+            )
+            products = products[(values > 1e-9) & (values < 1e14)]
+            applied = float(np.median(products)) if len(products) and np.ptp(products) < 1e-3 * products.max() else None
+            bottom = math.floor(math.log10(max(min(low, applied or low), 1e-9)))
+            top = min(
+                max(math.floor(math.log10(max(low, 1e-9))) + _DECADES - 1, math.ceil(math.log10(applied or 1))), 15
+            )
+            return Scale(f"life ({unit})", 10.0 ** min(bottom, 14), 10.0**top, True, "viridis_r", applied)
+        if field == "nesf":
+            return Scale("NESF", 0.0, max(high, 1.05), False, "viridis", 1.0)
+        if field == "safety_factor":
+            return Scale("safety factor", min(low, 0.9), max(3 * low, 2.0), False, "viridis_r", 1.0)
+        high = float(np.nanpercentile(values, 99)) if field in ("support_factor", "relative_gradient") else high
+        return Scale(field.replace("_", " "), low, high if high > low else low + 1, False, "viridis", None)
+
+    def spots(self, analysis: str, field: str) -> list[Spot]:
+        """A file from before hot spots were stored has only its worst node."""
+        ranks, normals = self.arrays.get(f"{analysis}_hot_spot"), self.arrays.get(f"{analysis}_plane_normal")
+        rows = [np.nanargmax(self.arrays[f"{analysis}_nesf"])] if ranks is None else np.flatnonzero(ranks)
+        return sorted(
+            Spot(
+                1 if ranks is None else int(ranks[row]),
+                int(self.arrays["node_id"][row]),
+                np.array(self.grid.points[row], float),
+                None if normals is None or np.isnan(normals[row]).any() else np.array(normals[row]),
+                float(self.arrays[f"{analysis}_{field}"][row]),
+            )
+            for row in rows
+        )
+
+    def discs(self, spots: list[Spot], size: float) -> list[Any]:
+        """The critical planes, for a picture that spans `size`."""
+        import pyvista
+
+        planes = [spot for spot in spots if spot.normal is not None]
+        return [
+            pyvista.Cylinder(
+                center=spot.position, direction=np.array(spot.normal), radius=size / 45, height=size / 900
+            ).triangulate()
+            for spot in planes
+        ]
+
+
+def scene_of_file(path: Path) -> Scene:
+    scene = Scene(read_grid(path))
+    if not scene.analyses or "node_id" not in scene.arrays:
+        raise InputError(f"{path} holds no fields of fepost. Name the .vtu file that `fepost run` has written.")
+    return scene

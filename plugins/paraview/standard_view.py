@@ -1,0 +1,138 @@
+"""The standard view of the active source: damage on a log scale, the line NESF = 1, hot spots and their planes."""
+
+import math
+from typing import Any
+
+from paraview import print_error, servermanager, simple
+
+_PREFIX = "fepost: "
+_RED, _ORANGE, _INK = [0.9, 0.1, 0.29], [1.0, 0.62, 0.11], [0.1, 0.1, 0.1]
+_LABELLED = 4
+
+
+def standard_view(source: Any = None, analysis: str = "", field: str = "") -> Any:
+    """By default of the analysis that the source is coloured by, or else its last. Gives the render view."""
+    source, view = source or simple.GetActiveSource(), simple.GetActiveViewOrCreate("RenderView")
+    if source:
+        source.UpdatePipeline()
+    arrays = list(source.PointData.keys()) if source else []
+    analyses = [name.removesuffix("_nesf") for name in arrays if name.endswith("_nesf")]
+    if not analyses:
+        print_error("fepost: select a Fatigue filter, a job, or a .vtu file from `fepost run`, and try again.")
+        return view
+    for (name, _), proxy in sorted(simple.GetSources().items(), key=lambda entry: -int(entry[0][1])):
+        simple.Delete(proxy) if name.startswith(_PREFIX) else simple.Hide(proxy, view)
+    display = simple.Show(source, view)
+    shown = display.ColorArrayName[1] or ""
+    analysis = analysis or max(
+        (name for name in analyses if shown.startswith(f"{name}_")), key=len, default=analyses[-1]
+    )
+    field = field or ("life" if shown == f"{analysis}_life" else "damage" if f"{analysis}_damage" in arrays else "nesf")
+    view.UseColorPaletteForBackground, view.Background, view.OrientationAxesLabelColor = 0, [1, 1, 1], _INK
+    _colour(source, display, view, analysis, field)
+    line = simple.Contour(
+        registrationName=f"{_PREFIX}NESF = 1",
+        Input=simple.ExtractSurface(registrationName=f"{_PREFIX}surface", Input=source),
+    )
+    line.ContourBy, line.Isosurfaces, line.ComputeScalars = ["POINTS", f"{analysis}_nesf"], [1.0], 0
+    _plain(line, view, _RED).LineWidth = 3
+    _spots(source, view, analysis, field)
+    simple.SetActiveSource(source)
+    simple.Render(view)
+    return view
+
+
+def _colour(source: Any, display: Any, view: Any, analysis: str, field: str) -> None:
+    name = f"{analysis}_{field}"
+    simple.ColorBy(display, ("POINTS", name))
+    simple.HideUnusedScalarBars(view)
+    colours, (low, high) = simple.GetColorTransferFunction(name), source.PointData[name].GetRange()
+    presets = servermanager.vtkSMTransferFunctionPresets.GetInstance()
+    colours.UseLogScale, colours.AutomaticRescaleRangeMode, colours.NanColor = 0, "Never", [0.78] * 3
+    colours.ApplyPreset(next(name for name in ("Viridis (matplotlib)", "Viridis") if presets.HasPreset(name)), True)
+    power = math.log10(max(low if field == "life" else high, 1e-12))
+    if field == "life":
+        colours.InvertTransferFunction()
+        colours.RescaleTransferFunction(10.0 ** math.floor(power), 10.0 ** (math.floor(power) + 5))
+    elif field == "damage":
+        colours.RescaleTransferFunction(10.0 ** min(math.floor(power) - 4, -1), 10.0 ** max(math.ceil(power), 0))
+    else:
+        colours.RescaleTransferFunction(0, max(high, 1.05))
+    if field in ("damage", "life"):
+        colours.MapControlPointsToLogSpace()
+        colours.UseLogScale = 1
+    colours.Annotations = ["1", "NESF = 1"] if field in ("damage", "nesf") else []
+    display.SetScalarBarVisibility(view, True)
+    display.Ambient, display.Diffuse = 0.3, 0.7
+    bar = simple.GetScalarBar(colours, view)
+    bar.Title, bar.ComponentTitle, bar.TitleColor, bar.LabelColor = f"{field} ({analysis})", "", _INK, _INK
+    bar.ScalarBarLength, bar.RangeLabelFormat = 0.5, bar.RangeLabelFormat.replace("6.1e", "6.3g")
+
+
+def _plain(proxy: Any, view: Any, colour: list[float]) -> Any:
+    display = simple.Show(proxy, view)
+    display.ColorArrayName, display.AmbientColor, display.DiffuseColor, display.Ambient = (
+        ["POINTS", ""],
+        colour,
+        colour,
+        0.4,
+    )
+    return display
+
+
+def _spots(source: Any, view: Any, analysis: str, field: str) -> None:
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+
+    grid = servermanager.Fetch(source)
+    arrays, size, centre = grid.GetPointData(), grid.GetLength(), grid.GetCenter()
+
+    def values(name: str) -> Any:
+        return vtk_to_numpy(arrays.GetArray(name)) if arrays.HasArray(name) else None
+
+    ranks, normals, nesf = (values(f"{analysis}_{name}") for name in ("hot_spot", "plane_normal", "nesf"))
+    rows = (
+        [max(range(len(nesf)), key=lambda row: nesf[row] if nesf[row] >= 0 else -1)]
+        if ranks is None
+        else sorted(ranks.nonzero()[0], key=ranks.__getitem__)
+    )
+    up = _face(view, grid, grid.GetPoint(rows[0]), centre)
+    for rank, row in enumerate(rows[:_LABELLED], 1):
+        x = grid.GetPoint(row)
+        text = f"{rank}: node {values('node_id')[row]}\n{field} {values(f'{analysis}_{field}')[row]:.3g}"
+        label = simple.Show(simple.Text(registrationName=f"{_PREFIX}label {rank}", Text=text), view)
+        label.TextPropMode, label.BasePosition, label.Color, label.FlagSize = "Flagpole Actor", x, _INK, 0.7
+        height = 0.2 * size + 0.05 * size * rank - sum((a - c) * u for a, c, u in zip(x, centre, up))
+        label.TopPosition = [a + max(height, 0.06 * size) * u for a, u in zip(x, up)]
+        if normals is not None and abs(normals[row]).sum() > 0:
+            a, b, c = normals[row]
+            disc = simple.Disk(
+                registrationName=f"{_PREFIX}disc {rank}",
+                InnerRadius=0,
+                OuterRadius=size / 40,
+                CircumferentialResolution=48,
+            )
+            plane = simple.Transform(registrationName=f"{_PREFIX}plane {rank}", Input=disc)
+            plane.Transform.Rotate = [math.degrees(math.acos(max(-1, min(1, c)))), 0, math.degrees(math.atan2(a, -b))]
+            plane.Transform.Translate = x
+            simple.Hide3DWidgets(plane.Transform) if hasattr(simple, "Hide3DWidgets") else None
+            _plain(plane, view, _ORANGE)
+
+
+def _face(view: Any, grid: Any, spot: Any, centre: Any) -> list[float]:
+    """Look at the spot from its own side, with the longest side across. Gives the direction that is up."""
+    bounds = grid.GetBounds()
+    extent = [bounds[2 * k + 1] - bounds[2 * k] for k in range(3)]
+    long, *others = sorted(range(3), key=lambda k: -extent[k])
+    flat = extent[2] <= 1e-6 * extent[long]
+    front = 2 if flat else max(others, key=lambda k: abs(spot[k] - centre[k]) / (extent[k] or 1))
+    top = 1 if flat else next(k for k in others if k != front)
+    towards = [0.0 if flat else math.copysign(1 if k == front else 0.35, spot[k] - centre[k]) for k in range(3)]
+    towards[2] += flat
+    view.CameraFocalPoint, view.CameraPosition = centre, [c + t for c, t in zip(centre, towards)]
+    view.CameraViewUp = up = [float(k == top) for k in range(3)]
+    view.ResetCamera(*bounds)
+    return up
+
+
+if __name__ == "__main__":
+    standard_view()
