@@ -11,6 +11,7 @@ def pytest_addoption(parser):
 def fepost_command(capsys, tmp_path, monkeypatch):
     """Runs `fepost ARGUMENTS` in an empty folder, and gives the exit status, standard output and standard error."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("FEPOST_CHECK_CACHE", str(tmp_path / "remembered"))
 
     def run(*arguments):
         status = main([str(argument) for argument in arguments])

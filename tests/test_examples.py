@@ -4,6 +4,8 @@ import gzip
 import re
 import runpy
 import shlex
+import shutil
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +13,7 @@ import pytest
 
 from tests.support.cycles import STEEL_TOML
 from tests.support.growth import needs_solver
-from tests.support.places import MESHES, ROOT
+from tests.support.places import MESHES, ROOT, in_paraview
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -88,9 +90,28 @@ def test_example(example, tmp_path, monkeypatch):
     globals()[f"check_{example.stem}"](runpy.run_path(str(example)))
 
 
+def run_line(line, fepost_command):
+    """A comment "exit N" states the status. Lines for pip are run by CI itself."""
+    words, stated = shlex.split(line, comments=True), re.search(r"# exit (\d)", line)
+    if words[0] == "ccx" or words[:2] == ["fepost", "grow"]:
+        needs_solver()
+    if words[0] == "fepost":
+        target = words[-1] if ">" in words else None
+        status, out, errors = fepost_command(*words[1 : -2 if target else None])
+        assert status == (int(stated[1]) if stated else 0), (line, errors)
+        if target:
+            Path(target).write_text(out)
+    elif words[0] == "pvpython":
+        in_paraview(words[1])
+    elif words[0] != "pip":
+        subprocess.run(line, shell=True, check=True, capture_output=True)
+
+
 @pytest.mark.filterwarnings("ignore::fepost.InputWarning")
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
-def test_snippets_and_links_of_a_page(page, fepost_command):
+def test_snippets_and_links_of_a_page(page, fepost_command, monkeypatch):
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(Path.cwd()))
+    shutil.copytree(MESHES, "meshes")
     for kind in ("frd", "inp"):
         Path(f"shaft.{kind}").write_bytes(gzip.decompress((MESHES / f"shaft_cycle.{kind}.gz").read_bytes()))
     Path("shaft_unit.frd").write_bytes(gzip.decompress((MESHES / "shaft_unit.frd.gz").read_bytes()))
@@ -99,17 +120,17 @@ def test_snippets_and_links_of_a_page(page, fepost_command):
     Path("cracked.inp").write_bytes(gzip.decompress((MESHES / "crack_path.inp.gz").read_bytes()))
     Path("steel.toml").write_text(STEEL_TOML)
     text, names = page.read_text("utf-8"), {}
-    if "\nfepost grow" in text:
-        needs_solver()
     for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
-        if language == "python":
+        if language == "python" and code.startswith("# picture.py"):
+            Path("picture.py").write_text(code)
+        elif language == "python":
             exec(code, names)
         elif language == "toml":
             Path(code.split()[1]).write_text(code, "utf-8")  # its first line is "# NAME"
         elif language == "csv":
             Path(code.split()[1]).write_text(code.partition("\n")[2], "utf-8")
         elif language == "sh":
-            for line in re.findall(r"^fepost (.*)", code, re.MULTILINE):
-                assert fepost_command(*shlex.split(line, comments=True))[0] == 0, line
+            for line in code.splitlines():
+                run_line(line, fepost_command)
     links = re.findall(r"\]\((?!http)([^)#]+)", text)
     assert [link for link in links if not (page.parent / link).exists()] == []

@@ -29,8 +29,6 @@ from fepost.jit.kernel import kernel, kernel_input
 
 _WORK = 2**19
 """About how many elements the balls of one chunk may hold."""
-_MANY = 80
-"""Among so many elements the errors of their boxes cancel, so those may be coarser."""
 
 
 class _Balls(NamedTuple):
@@ -65,7 +63,7 @@ def _fill_whole(elements: Elements, rule: Rule, whole: Singles, scratch: Scratch
     for element in range(len(elements.types)):
         first, size = elements.offsets[element], 4 * elements.spheres[element, 3] + 1e-300
         load_net(elements, elements.nets, element, elements.connectivity[first], size, scratch.stack)
-        integrate(scratch.stack, elements.joined.dimensions[element], 1.0, rule, scratch.moments)
+        integrate(scratch.stack, elements.joined.dimensions[element], rule, scratch.moments)
         fill_integrals(elements.nets, elements.types[element], scratch)
         for k in range(elements.offsets[element + 1] - first):
             whole[first + k] = scratch.integrals[k]
@@ -86,13 +84,7 @@ def _average(elements: Elements, rule: Rule, whole: Singles, values: Floats, bal
                 scale = (4 * elements.spheres[element, 3] / radius) ** dimension
                 add_weights(elements, element, whole[elements.offsets[element] :], scale, scratch)
             else:
-                integrate(
-                    scratch.stack,
-                    dimension,
-                    1.35 if count > _MANY and elements.spheres[element, 3] < radius else 1.0,
-                    rule,
-                    scratch.moments,
-                )
+                integrate(scratch.stack, dimension, rule, scratch.moments)
                 fill_integrals(elements.nets, elements.types[element], scratch)
                 add_weights(elements, element, scratch.integrals, 1.0, scratch)
         fill_mean(elements, chosen, values, node, balls.means[row], scratch)

@@ -199,7 +199,7 @@ def _add_box(stack: Singles, box: int, cut: bool, dimension: int, rule: Rule, mo
 
 
 @kernel
-def integrate(stack: Singles, dimension: int, coarseness: float, rule: Rule, moments: Singles) -> None:
+def integrate(stack: Singles, dimension: int, rule: Rule, moments: Singles) -> None:
     """Fill moments (27, WIDTH), to be summed over the lanes, for the box at the bottom of the stack. It is kept."""
     for point in range(POINTS):
         store(moments, WIDTH * point, spread(0.0))
@@ -209,7 +209,7 @@ def integrate(stack: Singles, dimension: int, coarseness: float, rule: Rule, mom
         position = classify(stack, box)
         if position == CUT or (position != OUTSIDE and len(rule.profile)):
             axis, length = longest_axis(stack, box)
-            if length > largest * (coarseness if dimension == 3 else 1.0) and box + 2 * SIZE <= len(stack):
+            if length > largest and box + 2 * SIZE <= len(stack):
                 split(stack, box, axis)
                 box += SIZE
                 continue

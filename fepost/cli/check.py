@@ -1,6 +1,7 @@
 """fepost check"""
 
 import json
+import os
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -26,7 +27,11 @@ def define(parser: ArgumentParser) -> None:
     add("--json", action="store_true", help="print JSON in place of the table")
     add("--compare", metavar="FILE", help="the --json output of an earlier run")
     add("--force", action="store_true", help="also run the jobs whose inputs are unchanged")
-    add("--cache", metavar="DIR", help="where outcomes are remembered (default: your user cache folder)")
+    add(
+        "--cache",
+        metavar="DIR",
+        help="where outcomes are remembered (default: $FEPOST_CHECK_CACHE, or your cache folder)",
+    )
 
 
 def execute(options: Namespace) -> int:
@@ -49,7 +54,8 @@ def execute(options: Namespace) -> int:
     }
     for path in outputs:
         _check_table(path, [*jobs, *results])
-    memory, outcomes = Memory(options.cache and as_path("--cache", options.cache), not options.force), []
+    cache = options.cache or os.environ.get("FEPOST_CHECK_CACHE")
+    memory, outcomes = Memory(as_path("--cache", cache) if cache else None, not options.force), []
     with showing_progress() as stages:
         for number, case in enumerate(cases, 1):
             prefix = f"{number} of {len(cases)}, {case.name}"

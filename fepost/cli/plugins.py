@@ -34,7 +34,7 @@ def execute(options: Namespace) -> None:
         print("To add it to ParaView, run: fepost plugins --install")
         return
     home = os.environ.get("APPDATA" if sys.platform == "win32" else "XDG_CONFIG_HOME") or Path.home() / ".config"
-    macros = as_path("--to", options.to) if options.to else Path(home) / "ParaView" / "Macros"
+    macros = as_path("--to", options.to).absolute() if options.to else Path(home) / "ParaView" / "Macros"
     make_folder(macros)
     for name, script in _MACROS.items():
         write_whole(

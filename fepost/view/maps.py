@@ -10,11 +10,10 @@ from matplotlib.figure import Figure
 
 from fepost.arrays import Floats
 from fepost.view.raster import Camera, Picture, facing, in_sight, rastered
-from fepost.view.scene import CRITICAL, DISC, UNKNOWN, Scale, Scene, Spot
+from fepost.view.scene import CRITICAL, DISC, LABELLED, UNKNOWN, Scale, Scene, Spot
 
 _SHAPE = (840, 1200)
 _LIGHT = np.array([-0.3, 0.45, 0.84])
-_LABELLED = 4
 
 
 def camera_of(scene: Scene, analysis: str) -> Camera:
@@ -67,15 +66,19 @@ def _panel(axes: Any, scene: Scene, analysis: str, field: str, scale: Scale, cam
         jump = abs(steps - np.roll(steps, shift, (0, 1))) > 12
         image[jump & filled] *= 0.75
         image[(nesf >= 1) & (np.roll(nesf, shift, (0, 1)) < 1) & ~jump] = to_rgb(CRITICAL)
-    for disc in scene.discs(spots[:_LABELLED], camera.span):
+    for disc in scene.discs(spots[:LABELLED], camera.span):
         own, shade = _lit(np.array(disc.points, float), disc.regular_faces, camera)
         # It shines through the part, so that a plane inside is seen too.
         opacity = (np.where(own.height >= picture.height, 1, 0.3) * (own.triangle >= 0))[..., np.newaxis]
         image += opacity * (np.multiply.outer(shade, to_rgb(DISC)) - image)
     axes.imshow(image.clip(0, 1), origin="lower", interpolation="antialiased")
-    _label(axes, spots[:_LABELLED], field, camera, picture)
+    values = scene.arrays[f"{analysis}_{field}"]
+    if np.isnan(values).any() and np.ptp(scene.grid.points[:, 2]) == 0:  # perhaps only its edges have values
+        x, y, _ = camera.pixels(scene.grid.points[~np.isnan(values)], _SHAPE).T
+        axes.scatter(x, y, 7, colormaps[scale.colours](scale.shares(values[~np.isnan(values)])), linewidths=0)
+    _label(axes, spots[:LABELLED], field, camera, picture)
     _triad(axes, camera)
-    axes.set(xticks=[], yticks=[], frame_on=False)
+    axes.set(xticks=[], yticks=[], frame_on=False, xlim=(0, _SHAPE[1]), ylim=(0, _SHAPE[0]))
 
 
 def _lit(points: Floats, triangles: Any, camera: Camera) -> tuple[Picture, Floats]:

@@ -100,7 +100,7 @@ def _spectrum(axes: Any, point: Explanation) -> None:
         xlabel="cycles of at least that amplitude",
         ylabel=f"amplitude of {point.counted}",
     )
-    axes.set(xscale="log", xlim=(1, 10 ** math.ceil(math.log10(most) + 0.2)), ylim=(0, None))
+    axes.set(xscale="log", xlim=(0.5, 10 ** math.ceil(math.log10(most) + 0.2)), ylim=(0, None))
     if 1 < len(axes.lines) <= 8:
         axes.legend(fontsize=7)
 

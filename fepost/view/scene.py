@@ -13,7 +13,7 @@ from fepost.output.vtu import read_grid
 
 FIELDS = ("damage", "life", "nesf", "safety_factor")
 CRITICAL, UNKNOWN, DISC = "#e6194b", "#c8c8c8", "#ff9f1c"
-_DECADES = 6
+LABELLED, _DECADES = 4, 6
 _STEEP = ("damage", "life", "safety_factor")
 """Their logarithms are interpolated, since a parabola through them would go below 0."""
 

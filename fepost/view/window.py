@@ -6,10 +6,21 @@ from typing import Any
 
 import numpy as np
 import pyvista
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from fepost.errors import InputError
 from fepost.view.maps import camera_of, spot_text
-from fepost.view.scene import CRITICAL, DISC, UNKNOWN, Scene
+from fepost.view.scene import CRITICAL, DISC, LABELLED, UNKNOWN, Scale, Scene
+
+
+def _marks(scale: Scale) -> dict[float, str]:
+    """By their place along the bar. VTK would misplace a mark on a logarithmic one."""
+    ticks = (LogLocator(numticks=6) if scale.log else MaxNLocator(5)).tick_values(scale.low, scale.high)
+    marks = {float(scale.shares(tick)): f"{tick:.3g}" for tick in ticks if scale.low <= tick <= 1.000001 * scale.high}
+    if scale.critical is None:
+        return marks
+    at = float(scale.shares(np.array(scale.critical)))
+    return {place: text for place, text in marks.items() if abs(place - at) > 0.12} | {at: "NESF = 1"}
 
 
 class Window:
@@ -35,7 +46,7 @@ class Window:
             camera.axes[1],
         ]
         self.plotter.camera.parallel_projection = True
-        self.plotter.camera.parallel_scale = 0.55 * camera.span * 700 / (500 / panels + 400)
+        self.plotter.camera.parallel_scale = 0.62 * camera.span * 700 / (500 / panels + 400)
         self.plotter.reset_camera_clipping_range()
 
     def next_field(self) -> None:
@@ -62,32 +73,25 @@ class Window:
     def _panel(self, analysis: str, panel: int) -> None:
         plotter, scene, scale = self.plotter, self.scene, self.scene.scale(self.analyses, self.field)
         surface, quiet = scene.surface.copy(deep=False), {"reset_camera": False, "render": False}
-        values = np.clip(surface.point_data[f"{analysis}_{self.field}"], scale.low, scale.high)
-        bar = {
-            "title": scale.title + " " * panel,
-            "fmt": "%.0e" if scale.log else "%.3g",
-            "width": 0.8,
-            "position_x": 0.1,
-        }
-        bar |= {"n_labels": min(round(np.log10(scale.high / scale.low)) + 1, 8) if scale.log else 5}
-        bar |= {"title_font_size": 16, "label_font_size": 13, "height": 0.09, "position_y": 0.02}
+        values = scale.shares(surface.point_data[f"{analysis}_{self.field}"])
+        bar = {"title": scale.title + " " * panel, "n_labels": 0, "width": 0.8, "position_x": 0.1, "position_y": 0.06}
+        bar |= {"title_font_size": 16, "label_font_size": 13, "height": 0.07}
         plotter.add_mesh(
             surface,
             scalars=values,
-            clim=(scale.low, scale.high),
-            log_scale=scale.log,
+            clim=(0, 1),
             cmap=scale.colours,
             nan_color=UNKNOWN,
             ambient=0.35,
             diffuse=0.7,
             scalar_bar_args=bar,
-            annotations={scale.critical: "NESF = 1"} if scale.critical else None,
+            annotations=_marks(scale),
             **quiet,
         )
         known = surface.threshold(0, scalars=f"{analysis}_nesf", all_scalars=True)
         if known.n_cells and (line := known.contour([1.0], f"{analysis}_nesf")).n_points:
             plotter.add_mesh(line, color=CRITICAL, line_width=3, lighting=False, **quiet)
-        spots = scene.spots(analysis, self.field)
+        spots = scene.spots(analysis, self.field)[:LABELLED]
         for disc in scene.discs(spots, scene.grid.length):
             plotter.add_mesh(disc, color=DISC, ambient=0.5, **quiet)
         texts, positions = [spot_text(spot, self.field) for spot in spots], np.array([spot.position for spot in spots])

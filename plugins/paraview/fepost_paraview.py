@@ -182,7 +182,7 @@ class Fatigue(VTKPythonAlgorithmBase):
         )
         self.SetProgressText("fepost: collecting the time steps")
         self.UpdateProgress(self._step / steps)
-        array = self.GetInputArrayInformation(0).Get(vtkUnstructuredGrid.FIELD_NAME())
+        array = self.GetInputArrayInformation(0).Get(vtkUnstructuredGrid.FIELD_NAME()) or ""
         written = _write_step(grid, array, folder / f"{self._step}.vtu")
         self._step += 1
         if written and self._step < steps:
@@ -193,7 +193,7 @@ class Fatigue(VTKPythonAlgorithmBase):
         output.Initialize()
         entries = "".join(f'<DataSet timestep="{k}" file="{k}.vtu"/>' for k in range(steps))
         (folder / "input.pvd").write_text(f'<VTKFile type="Collection"><Collection>{entries}</Collection></VTKFile>')
-        if written and _run(self, ["run", folder / "input.pvd", f"--field={array}", *self._flags(folder)], folder):
+        if written and _run(self, ["run", folder / "input.pvd", *self._flags(folder, array)], folder):
             found = _read(folder / "output.vtu")
             output.ShallowCopy(grid if grid.GetNumberOfPoints() == found.GetNumberOfPoints() else found)
             for ours, theirs in (
@@ -208,13 +208,14 @@ class Fatigue(VTKPythonAlgorithmBase):
             path.unlink()
         return 1
 
-    def _flags(self, folder: Path) -> list[str]:
+    def _flags(self, folder: Path, array: str) -> list[str]:
         panel = self.panel
         keys = {"".join(f"_{c.lower()}" if c.isupper() else c for c in name)[1:]: panel[name] for name in _MATERIAL}
         (folder / "panel.toml").write_text("".join(f"{key} = {value!r}\n" for key, value in keys.items() if value))
         flags = {
             "output": folder / "output.vtu",
             "material": panel["MaterialFile"] or folder / "panel.toml",
+            "field": array,
             "criterion": panel["Criterion"],
             "ratio": str(panel["StressRatio"]) * (panel["Cycle"] == "stress ratio"),
             "counting": "rainflow" * (panel["Cycle"] == "rainflow"),
@@ -228,17 +229,17 @@ class Fatigue(VTKPythonAlgorithmBase):
         return [f"--{flag}={value}" for flag, value in flags.items() if value]
 
 
-def _write_step(grid: Any, array: "str | None", path: Path) -> bool:
-    """With the stress, and the arrays of one component, which may be labels or materials."""
+def _write_step(grid: Any, array: str, path: Path) -> bool:
+    """With the stress, and the arrays of one component, which may be labels or materials. Without a name, with all."""
     own = vtkUnstructuredGrid()
     own.ShallowCopy(grid)
     own.GetFieldData().Initialize()
-    if not array or not (own.GetPointData().HasArray(array) or own.GetCellData().HasArray(array)):
+    if array and not (own.GetPointData().HasArray(array) or own.GetCellData().HasArray(array)):
         print_error(
             "fepost: the input lacks the stress tensor in some block or time step. Choose it under Stress Array."
         )
         return False
-    for data in (own.GetPointData(), own.GetCellData()):
+    for data in (own.GetPointData(), own.GetCellData()) if array else ():
         for other in [data.GetAbstractArray(k) for k in range(data.GetNumberOfArrays())]:
             if other.GetName() != array and (other.GetNumberOfComponents() > 1 or isinstance(other, vtkStringArray)):
                 data.RemoveArray(other.GetName())

@@ -66,7 +66,10 @@ def _colour(source: Any, display: Any, view: Any, analysis: str, field: str) -> 
     display.Ambient, display.Diffuse = 0.3, 0.7
     bar = simple.GetScalarBar(colours, view)
     bar.Title, bar.ComponentTitle, bar.TitleColor, bar.LabelColor = f"{field} ({analysis})", "", _INK, _INK
-    bar.ScalarBarLength, bar.RangeLabelFormat = 0.5, bar.RangeLabelFormat.replace("6.1e", "6.3g")
+    bar.ScalarBarLength, bar.AddRangeLabels = 0.5, 0
+    if colours.UseLogScale:
+        ends = [round(math.log10(value)) for value in (colours.RGBPoints[0], colours.RGBPoints[-4])]
+        bar.UseCustomLabels, bar.CustomLabels = 1, [10.0**power for power in range(ends[0], ends[1] + 1)]
 
 
 def _plain(proxy: Any, view: Any, colour: list[float]) -> Any:
@@ -100,9 +103,10 @@ def _spots(source: Any, view: Any, analysis: str, field: str) -> None:
         x = grid.GetPoint(row)
         text = f"{rank}: node {values('node_id')[row]}\n{field} {values(f'{analysis}_{field}')[row]:.3g}"
         label = simple.Show(simple.Text(registrationName=f"{_PREFIX}label {rank}", Text=text), view)
-        label.TextPropMode, label.BasePosition, label.Color, label.FlagSize = "Flagpole Actor", x, _INK, 0.7
-        height = 0.2 * size + 0.05 * size * rank - sum((a - c) * u for a, c, u in zip(x, centre, up))
-        label.TopPosition = [a + max(height, 0.06 * size) * u for a, u in zip(x, up)]
+        side, level = (1 if rank % 2 else -1), sum((a - c) * u for a, c, u in zip(x, centre, up))
+        top = [a + side * max((0.23 + 0.07 * (rank > 2)) * size - side * level, 0.05 * size) * u for a, u in zip(x, up)]
+        label.TextPropMode, label.BillboardPosition, label.Color, label.FontSize = "Billboard 3D Text", top, _INK, 14
+        _plain(simple.Line(registrationName=f"{_PREFIX}leader {rank}", Point1=x, Point2=top), view, _INK)
         if normals is not None and abs(normals[row]).sum() > 0:
             a, b, c = normals[row]
             disc = simple.Disk(

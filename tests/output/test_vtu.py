@@ -42,7 +42,10 @@ def shaft(tmp_path_factory):
 def test_the_file_holds_the_solvers_mesh_and_every_field(shaft):
     grid, results = pyvista.read(shaft), model("shaft_cycle")
     names = [f"{analysis}_{field}" for analysis in ("findley", "findley_nonlocal") for field in FIELDS]
-    assert grid.point_data.keys() == ["node_id", *names, *(f"dang_van_{field}" for field in (*FIELDS[:4], FIELDS[-1]))]
+    names += ["findley_nonlocal_support_factor", "findley_nonlocal_relative_gradient"]
+    names += [f"dang_van_{field}" for field in (*FIELDS[:4], FIELDS[-1])]
+    names += [f"{analysis}_hot_spot" for analysis in ("findley", "findley_nonlocal", "dang_van")]
+    assert grid.point_data.keys() == ["node_id", *names]
     assert set(grid.celltypes) == {pyvista.CellType.QUADRATIC_TETRA}
     np.testing.assert_array_equal(grid["node_id"], results.node_ids)
     np.testing.assert_array_equal(grid["findley_nesf"], fepost.evaluate(results.stress, STEEL).nesf)

@@ -36,3 +36,20 @@ def solve(folder, deck, name="model", seconds=60):
     (folder / f"{name}.inp").write_text(deck, encoding="latin-1")
     run = subprocess.run(["ccx", name], cwd=folder, capture_output=True, timeout=seconds, check=False)
     return run.returncode, folder / f"{name}.frd"
+
+
+def on_screen(*command, **environment):
+    """Run it on a virtual one."""
+    require(shutil.which("xvfb-run"), "needs a virtual screen: apt-get install xvfb")
+    command = [shutil.which("xvfb-run"), "-a", "-s", "-screen 0 1400x900x24", *command]
+    run = subprocess.run(
+        command, capture_output=True, text=True, env=os.environ | environment, check=False, timeout=600
+    )
+    assert run.returncode == 0, run.stdout + run.stderr
+    return run
+
+
+def in_paraview(script, *arguments):
+    require(shutil.which("pvpython"), "needs ParaView: apt-get install paraview python3-paraview")
+    # Debian's pvpython takes its Python from the PATH, and must not find the one that runs these tests.
+    return on_screen(shutil.which("pvpython"), script, *arguments, PATH=os.defpath)

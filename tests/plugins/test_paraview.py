@@ -1,0 +1,90 @@
+"""The plugin in the real ParaView."""
+
+import gzip
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+import pyvista
+from matplotlib.image import imread
+
+from fepost.criteria.table import CRITERIA
+from fepost.tensors.components import von_mises
+from tests.support.cycles import STEEL_TOML
+from tests.support.elements import Part, linear_field
+from tests.support.fil import Fil
+from tests.support.places import MESHES, ROOT, in_paraview
+
+SCRIPT = """
+import json, runpy, sys
+runpy.run_path("macros/fepost_load.py")
+runpy.run_path("macros/fepost_load.py")
+from paraview import servermanager, simple
+from vtkmodules.util.numpy_support import vtk_to_numpy
+
+def field(source, name):
+    source.UpdatePipeline()
+    array = servermanager.Fetch(source).GetPointData().GetArray(name)
+    return None if array is None else vtk_to_numpy(array).tolist()
+
+reader = simple.OpenDataFile("shaft é.frd")
+seen = {"times": list(reader.TimestepValues)}
+fatigue = simple.Fatigue(Input=reader, StressArray=["POINTS", "stress"], MaterialFile="steel.toml", Radius=0.5)
+steps = []
+fatigue.GetClientSideObject().AddObserver("ProgressEvent", lambda own, _: steps.append(own.GetProgressText()))
+seen |= {name: field(fatigue, name) for name in ("findley_nesf", "findley_nonlocal_life", "node_id")}
+seen |= {"progress": sorted(set(filter(None, steps))), "kept": "stress" in fatigue.PointData.keys()}
+seen["criteria"] = list(fatigue.GetProperty("Criterion").Available)
+
+simple.GetActiveViewOrCreate("RenderView").ViewSize = [900, 600]
+for _ in range(2):
+    runpy.run_path("macros/fepost_standard_view.py")
+simple.SaveScreenshot("view.png")
+seen["sources"] = [name for name, _ in simple.GetSources()]
+seen["log"] = simple.GetColorTransferFunction("findley_damage").UseLogScale
+
+blocks = simple.GroupDatasets(Input=[reader])
+panel = dict(FatigueLimit=400, Criterion="max-principal", Cycle="stress ratio", StressRatio=0, Frames="4")
+other = simple.Fatigue(Input=blocks, **panel)
+seen["pulsating"] = field(other, "max_principal_nesf")
+other.Criterion = "findley"
+seen["refused"] = field(other, "findley_nesf")
+seen["job"] = field(simple.OpenDataFile("job.toml"), "findley_nesf")
+seen["fil"] = field(simple.OpenDataFile("bar.fil"), "von_mises")
+seen["modules"] = [name for name in ("numba", "fepost", "pyvista") if name in sys.modules]
+json.dump(seen, open("seen.json", "w"))
+"""
+
+
+def test_the_filter_the_reader_and_the_standard_view(fepost_command):
+    Path("shaft é.frd").write_bytes(gzip.decompress((MESHES / "shaft_cycle.frd.gz").read_bytes()))
+    Path("steel.toml").write_text(STEEL_TOML)
+    Path("job.toml").write_text(
+        'results = "shaft é.frd"\nmaterial = "steel.toml"\n[check]\nmin_safety_factor = 9', "utf-8"
+    )
+    Path("script.py").write_text(SCRIPT, "utf-8")
+    bar = Fil(part := Part("C3D8"))
+    bar.increment(1, 1, 1.0, part.samples())
+    bar.save(Path("bar.fil"))
+    expected = von_mises(linear_field("C3D8", part.points))
+    assert str(ROOT) in fepost_command("plugins", "--to", "macros")[1]
+    run = "run", "shaft é.frd", "--material", "steel.toml", "-o"
+    fepost_command(*run, "a.vtu", "--radius", 0.5)
+    fepost_command(*run, "b.vtu", "--criterion", "max-principal", "--ratio", 0, "--frames", 4)
+    errors, a, b = in_paraview("script.py").stderr, pyvista.read("a.vtu"), pyvista.read("b.vtu")
+    seen = json.loads(Path("seen.json").read_text())
+
+    for name in ("findley_nesf", "findley_nonlocal_life", "node_id"):
+        np.testing.assert_array_equal(seen[name], a[name])
+    np.testing.assert_array_equal([seen["pulsating"], seen["job"]], [b["max_principal_nesf"], a["findley_nesf"]])
+    assert seen["fil"] == pytest.approx(expected, rel=1e-5)
+    assert (seen["times"], seen["kept"], seen["modules"], seen["log"]) == (list(range(1, 13)), True, [], 1)
+    assert set(seen["criteria"]) == set(CRITERIA) - {"gough-pollard"} and "fepost: findley" in seen["progress"]
+    assert seen["refused"] is None and "the panel: findley needs torsion_limit" in errors and errors.count("ERR|") == 1
+    assert "the mesh is coarse" in errors and "[check] is broken" in errors
+    assert [seen["sources"].count(f"fepost: {name} 1") for name in ("label", "plane")] == [1, 1]
+    red, green, blue = np.moveaxis(imread("view.png")[..., :3], -1, 0)
+    assert ((blue > red) & (red > green + 0.1)).mean() > 0.08 and ((green > 0.55) & (blue < 0.45))[
+        :, :700
+    ].mean() > 1e-3
