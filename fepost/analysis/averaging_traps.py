@@ -40,6 +40,9 @@ def _cut(results: Results, averaging: Averaging, radius: float, site: int) -> li
     points, found = results.points, []
     reach = 2 * max(radius, results.mesh.element_size(results.sites.nodes[site]))
     near = np.flatnonzero(np.linalg.norm(points - points[site], axis=1) < reach)
+    around = np.nan_to_num(results.stress[near])
+    if np.ptp(around, axis=0).max() <= 0.05 * np.abs(around).max():  # then no average differs
+        return []
     for axis, name in enumerate("xyz"):
         ends = np.unique([points[:, axis].min(), points[:, axis].max()])
         for at in ends[abs(ends - points[site, axis]) < radius] if len(ends) > 1 else ():

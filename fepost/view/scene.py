@@ -59,6 +59,11 @@ class Scene:
         surface = grid.extract_surface(nonlinear_subdivision=fine, algorithm="dataset_surface")
         for name in steep:
             surface.point_data[name] = np.exp(surface.point_data[name])
+        for name in (f"{analysis}_{field}" for analysis in self.analyses for field in self.fields(analysis)):
+            low, high = np.fmin.reduce(self.arrays[name]), np.fmax.reduce(self.arrays[name])
+            surface.point_data[name] = np.clip(
+                surface.point_data[name], low, high
+            )  # no picture is worse than its numbers
         return (surface + surface.tube(radius=grid.length / 200) if surface.n_lines else surface).triangulate()
 
     def fields(self, analysis: str) -> list[str]:

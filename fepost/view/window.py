@@ -16,7 +16,11 @@ from fepost.view.scene import CRITICAL, DISC, LABELLED, UNKNOWN, Scale, Scene
 def _marks(scale: Scale) -> dict[float, str]:
     """By their place along the bar. VTK would misplace a mark on a logarithmic one."""
     ticks = (LogLocator(numticks=6) if scale.log else MaxNLocator(5)).tick_values(scale.low, scale.high)
-    marks = {float(scale.shares(tick)): f"{tick:.3g}" for tick in ticks if scale.low <= tick <= 1.000001 * scale.high}
+    marks = {
+        float(scale.shares(np.array(tick))): f"{tick:.3g}"
+        for tick in ticks
+        if scale.low <= tick <= 1.000001 * scale.high
+    }
     if scale.critical is None:
         return marks
     at = float(scale.shares(np.array(scale.critical)))

@@ -87,7 +87,8 @@ def test_unit_loads_taken_as_a_cycle():
 
 def test_the_mesh_against_the_radius():
     crack, hard = MESHES / "crack_coarse.frd.gz", replace(STEEL, ultimate_strength=None)
-    assert warnings_of(crack, hard, radius=0.2, ratio=-1) == ()
+    (cut,) = warnings_of(crack, hard, radius=0.2, ratio=-1)
+    assert 'add symmetry = ["y = 0"]' in cut
     assert "the mesh is coarse for the radius 0.03" in warnings_of(crack, hard, radius=0.03, ratio=-1)[0]
     assert "covers most of the model" in warnings_of(crack, hard, radius=200, ratio=-1)[0]
 

@@ -41,7 +41,15 @@ def solve(folder, deck, name="model", seconds=60):
 def on_screen(*command, **environment):
     """Run it on a virtual one."""
     require(shutil.which("xvfb-run"), "needs a virtual screen: apt-get install xvfb")
-    command = [shutil.which("xvfb-run"), "-a", "-s", "-screen 0 1400x900x24", *command]
+    command = [
+        shutil.which("xvfb-run"),
+        "-n",
+        str(100 + os.getpid() % 500 * 10),
+        "-a",
+        "-s",
+        "-screen 0 1400x900x24",
+        *command,
+    ]
     run = subprocess.run(
         command, capture_output=True, text=True, env=os.environ | environment, check=False, timeout=600
     )

@@ -79,9 +79,9 @@ def test_a_screenshot_needs_no_display_and_marks_the_limit(shaft, fepost_command
     assert "no fields of fepost" in fepost_command("view", "other.vtu")[2]
 
 
-def test_lives_between_nodes_stay_near_those_at_them(shaft):
+def test_lives_between_nodes_are_no_shorter_than_the_shortest(shaft):
     scene = Scene(shaft.to_pyvista())
-    assert scene.surface["findley_life"].min() == pytest.approx(shaft["findley"].life.min(), rel=0.5)
+    assert scene.surface["findley_life"].min() == pytest.approx(shaft["findley"].life.min(), rel=1e-6)
     assert scene.scale(["findley"], "life").critical == pytest.approx(1e6)
 
 
