@@ -2,6 +2,7 @@
 
 import sys
 
-from fepost.cli import main
+from fepost.cli import program
 
-sys.exit(main())
+if __name__ == "__main__":
+    sys.exit(program())

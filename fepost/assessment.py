@@ -13,13 +13,17 @@ from fepost.analysis.calibration import calibrations
 from fepost.analysis.explanation import nesf_after
 from fepost.analysis.findings import Findings, carry_out
 from fepost.analysis.job import Job
-from fepost.analysis.job_file import load_job
+from fepost.analysis.job_file import job_text, load_job
 from fepost.analysis.job_loading import loading_files
 from fepost.analysis.method import Evaluation
 from fepost.analysis.preparation import Stages
 from fepost.arrays import Floats, Ints
+from fepost.criteria.table import formula_digests
 from fepost.diagram import SNDiagram, diagram_of
 from fepost.errors import InputError, unknown, warn
+from fepost.execution.cluster import connected
+from fepost.execution.journal import Journal
+from fepost.execution.resources import checked_limits, using
 from fepost.files import PathLike, as_path, check_writable
 from fepost.inputs import noting_inputs
 from fepost.loading.programme import life_unit
@@ -115,16 +119,23 @@ class Assessment(Findings):
         _WRITERS[file.suffix.lower()](replace(self, job=replace(self.job, output=file)), file)
 
 
-def run(job: Job | PathLike) -> Assessment:
-    """Carry out a job or a job file, and write its `output` if it has one.
+def run(
+    job: Job | PathLike,
+    *,
+    threads: int | None = None,
+    memory: str | float | None = None,
+    scratch: PathLike | None = None,
+    scheduler: object = None,
+    resume: bool = False,
+) -> Assessment:
+    """Carry out a job or a job file, and write its `output` if it has one. The keywords are the flags of `fepost run`.
 
     fepost.run("job.toml")["findley"].nesf.max()
     """
-    if isinstance(job, Job):
-        assessment = assess(job, lambda _: None, "the job")
-    else:
-        with noting_inputs():
-            assessment = assess(load_job(as_path("job", job)), lambda _: None, job)
+    with using(**checked_limits(threads, memory, scratch)), noting_inputs():
+        given, source = (job, "the job") if isinstance(job, Job) else (load_job(as_path("job", job)), job)
+        with connected(scheduler):
+            assessment = assess(given, lambda _: None, source, resume=resume)
     warn(assessment.warnings)
     return assessment
 
@@ -140,7 +151,9 @@ def calibrate(job: Job | PathLike, load: float = 1.0) -> dict[str, float]:
     return {analysis.name: radius for analysis, radius, _ in found}
 
 
-def assess(job: Job, stages: Stages, source: object, default_output: Path | None = None) -> Assessment:
+def assess(
+    job: Job, stages: Stages, source: object, default_output: Path | None = None, resume: bool = False
+) -> Assessment:
     """`source` is named in front of any fault of the material, the options or the loads.
 
     `default_output` serves if the job names none. It is a .vtu file, and becomes a .csv if there is no mesh.
@@ -151,7 +164,15 @@ def assess(job: Job, stages: Stages, source: object, default_output: Path | None
         _check_output(output, job)
     if job.report:
         _check_report(as_path("report", job.report), job)
-    findings = carry_out(job, stages, source, lambda mesh: _check_mesh(stated, mesh))
+    if resume and not output:
+        raise InputError("only a job with an output can be resumed, since its chunks are kept beside that. Add one.")
+    with noting_inputs() as inputs:
+        work = job_text(replace(job, output=None, report=None, check=None)) + formula_digests(
+            a.criterion for a in job.analyses
+        )
+        journal = output and Journal(output.with_name(f"{output.name}.unfinished"), work, inputs, resume)
+        with using(journal=journal):
+            findings = carry_out(job, stages, source, lambda mesh: _check_mesh(stated, mesh))
     if output and not stated and findings.mesh.table_labels:
         output = output.with_suffix(".csv")
     assessment = Assessment(**vars(replace(findings, job=replace(findings.job, output=output))))
@@ -161,6 +182,8 @@ def assess(job: Job, stages: Stages, source: object, default_output: Path | None
     if job.report:
         stages("writing the report")
         assessment.report(job.report)
+    if journal:
+        journal.discard()
     return assessment
 
 

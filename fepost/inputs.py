@@ -1,5 +1,6 @@
 """The files that a piece of work has read, and their checksums."""
 
+import functools
 import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,9 +15,9 @@ _NOTED: ContextVar[Inputs | None] = ContextVar("inputs", default=None)
 
 
 @contextmanager
-def noting_inputs() -> Iterator[Inputs]:
-    """Inside another such block, it adds to that one's."""
-    outer = _NOTED.get()
+def noting_inputs(earlier: Inputs | None = None) -> Iterator[Inputs]:
+    """It adds to `earlier`, or to those of a block that it stands in."""
+    outer = _NOTED.get() if earlier is None else earlier
     token = _NOTED.set(inputs := {} if outer is None else outer)
     try:
         yield inputs
@@ -37,6 +38,13 @@ def checksum(path: Path, stamp: Stamp | None = None) -> str | None:
         return digest if stamp in (None, _stamp(path)) else None
     except OSError:
         return None
+
+
+@functools.cache
+def program_digest() -> str:
+    """Of fepost's own source."""
+    sources = sorted(Path(__file__).parent.rglob("*.py"))
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
 
 
 def _stamp(path: Path) -> Stamp:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fepost.accumulation.verdicts import Fields, Task
+from fepost.accumulation.verdicts import STRAIGHT, Fields, Task
 from fepost.arrays import Bools, Floats
 from fepost.criteria.criterion import Criterion, PlaneCriterion
 from fepost.criteria.planes.search import measures_on
@@ -26,8 +26,8 @@ def one_cycle(task: Task, frames: Floats) -> Fields:
         replace(criterion, times=task.programme[0].times),
         criterion.strength(material, math.log(cycles)),
     )
-    measures, normal = criterion.measure(frames, weights, strength)
-    fields = {"nesf": criterion.nesf(measures, strength)}
+    measures, normal, straight = criterion.measure(frames, weights, strength)
+    fields = {"nesf": criterion.nesf(measures, strength)} | ({} if straight is None else {STRAIGHT: straight})
     if normal is not None:
         is_searched = isinstance(criterion, PlaneCriterion) and not criterion.finds
         shear, amplitude, mean = (measures if is_searched else measures_on(frames, weights, normal)).T

@@ -16,6 +16,9 @@ from fepost.rules.spectrum import Rule, Spectrum
 
 Fields = dict[str, Floats]
 
+STRAIGHT = "straight"
+"""A field for use on the way: 1 where the path is known to be straight."""
+
 
 @dataclass(frozen=True, eq=False)
 class Task:

@@ -10,7 +10,7 @@ from fepost.arrays import Bools, Floats, Ints
 from fepost.averaging.disc import Discs
 from fepost.averaging.table import NonLocal
 from fepost.criteria.differentials import Differentials
-from fepost.jit.chunks import Progress
+from fepost.execution.chunks import Progress
 from fepost.mesh.results import Results
 from fepost.mesh.tangent import in_tangent_planes
 

@@ -13,6 +13,8 @@ from fepost.arrays import Floats, Ints
 from fepost.criteria.own import Formula
 from fepost.criteria.table import name_of
 from fepost.errors import InputError, located, warn
+from fepost.execution.cluster import connected
+from fepost.execution.resources import checked_limits, using
 from fepost.loading.block import Block, Term
 from fepost.loading.programme import Programme, load_series, on_used_frames, resolve
 from fepost.material.material import Material
@@ -37,6 +39,8 @@ def evaluate(
     *,
     rule: str = "miner",
     repeats: float | None = None,
+    threads: int | None = None,
+    scheduler: object = None,
     **options: object,
 ) -> Evaluation:
     """Judge one cycle of stress (nodes, steps, 6), in the order xx, yy, zz, xy, yz, xz, or blocks of them in order.
@@ -49,7 +53,8 @@ def evaluate(
     """
     given = as_programme(stress, material, repeats)
     method, nodes = Method(name_of(criterion), rule, options, material, given.programme), len(given.stress[0])
-    evaluation = method(given.stress, np.arange(nodes))
+    with using(**checked_limits(threads, None, None)), connected(scheduler):
+        evaluation = method(given.stress, np.arange(nodes))
     skipped = given.frames(np.flatnonzero(np.isnan(evaluation.nesf)))[:, on_used_frames(given.programme)[0]]
     messages = method.warnings + _gaps(skipped, nodes)
     worst = int(np.nanargmax(evaluation.nesf))

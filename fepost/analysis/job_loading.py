@@ -9,6 +9,7 @@ import numpy as np
 from fepost.analysis.evaluation import static_frame
 from fepost.analysis.job import Job
 from fepost.errors import InputError, located
+from fepost.execution.store import side_by_side
 from fepost.files import as_path
 from fepost.loading.block import Term, channel_terms, is_file, is_rainflow, static_terms
 from fepost.loading.frames import check_frames
@@ -79,8 +80,8 @@ def with_loading(
 
     used, programme = on_used_frames(programme)
     frames = [frame for part in parts for frame in part.frames]
-    stress = np.concatenate([part.stress for part in parts], axis=1) if len(parts) > 1 else results.stress
-    stress = stress if len(used) == len(frames) else stress.take(used, axis=1)
+    as_read = len(parts) == 1 and len(used) == len(frames)
+    stress = results.stress if as_read else side_by_side([part.stress for part in parts], used)
     if job.stress_scale != 1:
         with np.errstate(over="ignore"):
             stress *= job.stress_scale

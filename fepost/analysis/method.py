@@ -9,15 +9,16 @@ from numpy.typing import NDArray
 
 from fepost.accumulation.on_discs import OnDiscs
 from fepost.accumulation.table import accumulate, largest_chunk
-from fepost.accumulation.verdicts import Fields, Task
+from fepost.accumulation.verdicts import STRAIGHT, Fields, Task
 from fepost.arrays import Floats, Ints
 from fepost.averaging.disc import Discs
 from fepost.criteria.criterion import PlaneCriterion
 from fepost.criteria.differentials import Differentials
+from fepost.criteria.own import Formula
 from fepost.criteria.suitability import check_material, check_pairing
-from fepost.criteria.table import default_options, find_criterion
+from fepost.criteria.table import default_options, find_criterion, name_of, own_formula
 from fepost.errors import InputError, unknown
-from fepost.jit.chunks import Progress, map_chunks
+from fepost.execution.chunks import Portable, Progress, collect_chunks
 from fepost.jit.kernel import kernel_input
 from fepost.loading.block import check_counting_options
 from fepost.loading.programme import Programme, Stage, life_unit
@@ -93,7 +94,7 @@ class Method:
     def __init__(
         self, criterion: str, rule: str, options: Mapping[str, Any], material: Material, programme: Programme
     ) -> None:
-        options = checked_options(criterion, rule, options)
+        options, self._programme = checked_options(criterion, rule, options), programme
         judge, entry = find_criterion(criterion, options), find_rule(rule)
         if set(options) & set(_COUNTING_OPTIONS) and not any(stage.rainflow for stage in programme):
             raise InputError('residue and gate belong to rainflow counting. Add counting = "rainflow" to a block.')
@@ -120,7 +121,7 @@ class Method:
                 "or leave repeats out to check against the fatigue limit."
             )
         self.task = Task(judge, material, built, programme, repeats)
-        self._choices = criterion, rule, options, material
+        self._choices, self._spread = (criterion, rule, options, material), spread_weights(programme)
 
     def check_discs(self) -> None:
         criterion, rule = self._choices[:2]
@@ -146,19 +147,46 @@ class Method:
         self, stress: Sequence[NDArray[Any]], rows: Ints, progress: Progress | None = None, discs: Discs | None = None
     ) -> Evaluation:
         """Evaluate these rows, which rise. The arrays (nodes, frames, 6) give their frames one after the other."""
-        spread = spread_weights(self.task.programme)
+        found: Fields = {}
 
-        def work(chunk: slice) -> Fields:
+        def frames(chunk: slice) -> Floats:
             parts = [part[chunk if len(rows) == len(part) else rows[chunk]] for part in stress]
-            frames = kernel_input(parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1))
-            fields = accumulate(self.task, frames, discs and OnDiscs(discs, rows[chunk]))
-            return fields | {"nonproportionality": nonproportionality(frames, spread) + 0 * fields["nesf"]}
+            return np.asarray(parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1))
 
-        largest = largest_chunk(self.task, sum(part.shape[1] for part in stress))
-        parts = map_chunks(work, len(rows), min(largest, 16) if discs else largest, progress)
-        fields = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        def keep(chunk: slice, fields: Fields) -> None:
+            for name, values in fields.items():
+                if name not in found:
+                    found[name] = np.empty((len(rows), *values.shape[1:]))
+                found[name][chunk] = values
+
+        largest, name = largest_chunk(self.task, sum(part.shape[1] for part in stress)), (self._choices, rows)
+        if discs:  # each needs the mesh round it, so they stay here
+            collect_chunks(
+                lambda c: self.fields(frames(c), OnDiscs(discs, rows[c])),
+                len(rows),
+                min(largest, 16),
+                keep,
+                name,
+                progress,
+            )
+        else:
+            collect_chunks(Portable(self.fields, frames), len(rows), largest, keep, name, progress)
         with np.errstate(divide="ignore", over="ignore"):
-            return Evaluation(safety_factor=1 / fields["nesf"], **fields)
+            return Evaluation(safety_factor=1 / found["nesf"], **found)
+
+    def fields(self, stress: NDArray[Any], discs: OnDiscs | None = None) -> Fields:
+        """Of one chunk. A path that the criterion has found to be straight is not looked at again."""
+        fields = accumulate(self.task, frames := kernel_input(stress), discs)
+        spread = nonproportionality(frames, self._spread, fields.pop(STRAIGHT, None))
+        return fields | {"nonproportionality": spread + 0 * fields["nesf"]}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Kernels do not travel, so a worker builds it anew."""
+        return _rebuilt, (own_formula(self._choices[0]), *self._choices, self._programme)
+
+
+def _rebuilt(formula: Formula | None, criterion: str, *others: Any) -> Method:
+    return Method(name_of(formula, criterion) if formula else criterion, *others)
 
 
 def _with_counting(stage: Stage, options: Mapping[str, Any], default_gate: float) -> Stage:

@@ -6,7 +6,7 @@ import numpy as np
 
 from fepost.analysis.basis import Basis, Parts, site_nesf
 from fepost.arrays import Floats
-from fepost.jit.chunks import Progress
+from fepost.execution.chunks import Progress
 from fepost.mesh.gradient import gradient
 
 

@@ -13,7 +13,7 @@ from fepost.analysis.method import Method
 from fepost.analysis.zones import covered_sites, material_zones
 from fepost.arrays import Bools
 from fepost.errors import InputError, located
-from fepost.jit.chunks import Progress
+from fepost.execution.chunks import Progress
 from fepost.loading.programme import Programme, last_frame_needed
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.results import Results

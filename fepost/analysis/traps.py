@@ -4,7 +4,7 @@ import numpy as np
 
 from fepost.arrays import Bools, Floats, Ints
 from fepost.errors import InputError
-from fepost.jit.chunks import map_chunks
+from fepost.execution.chunks import map_chunks
 from fepost.jit.kernel import kernel_input
 from fepost.loading.frames import frame_ranges
 from fepost.loading.history import fill_peak_mises
@@ -54,8 +54,8 @@ def stress_level(results: Results, rows: Ints, programme: Programme, material: M
 def lacking_stress(results: Results, covered: Bools) -> tuple[Bools, int]:
     """The nodes of elements, among the covered sites, that cannot be evaluated, and the number of all."""
     mesh = results.mesh
-    missing = np.isnan(results.stress[..., 0])
-    if missing.any(axis=1).all():
+    in_any, in_all = results.missing
+    if in_any.all():
         raise InputError(
             "no node has stresses in all the frames of the cycle. "
             "Write stresses for the same nodes in every step, or choose other frames."
@@ -65,8 +65,8 @@ def lacking_stress(results: Results, covered: Bools) -> tuple[Bools, int]:
     counted[results.sites.nodes[covered]] = True
     if not mesh.table_labels:
         counted &= mesh.in_element()
-    stressed[results.sites.nodes[covered & ~missing.all(axis=1)]] = True
-    partly[results.sites.nodes[covered & missing.any(axis=1) & ~missing.all(axis=1)]] = True
+    stressed[results.sites.nodes[covered & ~in_all]] = True
+    partly[results.sites.nodes[covered & in_any & ~in_all]] = True
     return counted & (partly | ~stressed), int(counted.sum())
 
 

@@ -24,7 +24,7 @@ from fepost.averaging.walk import (
     walk,
 )
 from fepost.averaging.weights import Weight
-from fepost.jit.chunks import Progress, map_chunks
+from fepost.execution.chunks import Progress, collect_chunks
 from fepost.jit.kernel import kernel, kernel_input
 
 _WORK = 2**19
@@ -38,23 +38,43 @@ class _Balls(NamedTuple):
 
 
 def ball_average(
-    elements: Elements, values: Floats, rows: Ints, radii: Floats, weight: Weight, progress: Progress | None = None
-) -> Floats:
-    """Of values (nodes, ...), at these rows. It is NaN where the ball takes in an element that lacks a value."""
-    flat, means = kernel_input(values).reshape(len(values), -1), np.empty((len(rows), values[0].size))
+    elements: Elements,
+    values: Floats,
+    rows: Ints,
+    radii: Floats,
+    weight: Weight,
+    out: Floats,
+    progress: Progress | None = None,
+) -> None:
+    """Of values (nodes, ...), into those rows of `out`. It is NaN where the ball takes in a NaN."""
+    flat, order = kernel_input(values).reshape(len(values), -1), _by_place(elements.points[rows])
+    rows, radii = rows[order], radii[order]
     # A radius far beyond the model would underflow single precision.
     radii = np.minimum(radii, 1e3 * np.linalg.norm(np.ptp(elements.points, axis=0)))
     whole = np.empty(len(elements.connectivity) if weight == "uniform" else 0, np.float32)
     if len(whole):
         _fill_whole(elements, rule_for(weight), whole, scratch_for(elements))
 
-    def work(chunk: slice) -> None:
-        balls = _Balls(rows[chunk], radii[chunk], means[chunk])
+    def work(chunk: slice) -> dict[str, Floats]:
+        balls = _Balls(rows[chunk], radii[chunk], np.empty((len(rows[chunk]), flat.shape[1])))
         _average(elements, rule_for(weight), whole, flat, balls, scratch_for(elements))
+        return {"means": balls.means}
+
+    def keep(chunk: slice, found: dict[str, Floats]) -> None:
+        out[rows[chunk]] = found["means"].reshape(-1, *out.shape[1:])
 
     in_ball = (radii.max(initial=0) / np.percentile(elements.spheres[:, 3], 10) + 1) ** elements.joined.dimensions.max()
-    map_chunks(work, len(rows), min(1024, int(_WORK / min(in_ball, len(elements.types)))), progress)
-    return means.reshape(len(rows), *values.shape[1:])
+    largest = min(1024, int(_WORK / min(in_ball, len(elements.types))), _WORK // flat.shape[1])
+    collect_chunks(work, len(rows), largest, keep, (weight, values.shape, rows, radii), progress)
+
+
+def _by_place(points: Floats) -> Ints:
+    """Along a Z-curve, so that a chunk's balls share their nodes however the solver has numbered them."""
+    if not len(points):
+        return np.empty(0, np.int64)
+    cells = ((points - points.min(axis=0)) * (255 / (np.ptp(points, axis=0).max() or 1))).astype(np.int64)
+    spread = sum((np.arange(256) >> bit & 1) << 3 * bit for bit in range(8))
+    return np.argsort(np.take(spread, cells) @ (1, 2, 4), kind="stable")
 
 
 @kernel

@@ -31,7 +31,8 @@ def inward(elements: Elements, faces: Faces) -> Inward:
             rows
         ]
     )
-    offset = (ball_average(elements, points, rows, radii, "uniform") - points[rows]) / radii[:, np.newaxis]
+    ball_average(elements, points, rows, radii, "uniform", centroids := np.empty(points.shape))
+    offset = (centroids[rows] - points[rows]) / radii[:, np.newaxis]
     found = Inward(np.full(points.shape, np.nan), np.full(points.shape, np.nan))
     found.direction[rows] = offset
     tips = rows[np.linalg.norm(offset, axis=1) < _SHARP]

@@ -8,7 +8,7 @@ from fepost.arrays import Floats, Ints, Singles
 from fepost.averaging.probe import Probe, enter, fill_sampled_mean, place, probe_for
 from fepost.averaging.walk import Elements
 from fepost.averaging.weights import Weight, weight_at
-from fepost.jit.chunks import Progress, map_chunks
+from fepost.execution.chunks import Progress, map_chunks
 from fepost.jit.kernel import kernel, kernel_input
 from fepost.jit.lanes import WIDTH, load
 

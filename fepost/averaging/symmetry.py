@@ -7,6 +7,7 @@ from fepost.averaging.body import Body, cells_of, extents, mesh_of, per_element
 from fepost.averaging.lips import lips
 from fepost.averaging.settings import Mirror
 from fepost.errors import InputError
+from fepost.execution.store import made, some_rows
 from fepost.mesh.surface import faces_in_plane
 from fepost.tensors.components import as_matrices, transformed
 
@@ -49,8 +50,15 @@ def mirrored(
     def reflected(rows: Ints) -> Floats:
         return transformed(body.stress[rows], np.eye(3) - 2 * np.outer(normal, normal)) * signs[:, np.newaxis]
 
-    stress = np.concatenate([body.stress, reflected(copied)])
-    stress[shared] = (stress[shared] + reflected(shared)) / 2
+    origins = np.concatenate([np.arange(len(height)), copied])
+    shares = np.concatenate([0.5 * np.isin(np.arange(len(height)), shared), np.ones(len(copied))])
+
+    def piece(rows: slice) -> Floats:
+        own, images = body.stress[origins[rows]], np.flatnonzero(shares[rows])
+        own[images] += shares[rows][images, np.newaxis, np.newaxis] * (reflected(origins[rows][images]) - own[images])
+        return np.asarray(own)
+
+    stress = made((len(origins), *body.stress.shape[1:]), piece)
     points = np.vstack([mesh.points, mesh.points[copied] - 2 * np.outer(height[copied], normal)])
     whole = mesh_of(points, [cells_of(mesh, np.arange(len(mesh.types))), (types, counts, image[nodes])])
     return Body(whole, stress, np.concatenate([body.sites, body.sites[copied]])), notes
@@ -67,10 +75,13 @@ def _parts(stress: Floats, normal: Floats) -> tuple[Floats, Floats]:
 def _check_signs(body: Body, mirror: Mirror, signs: Floats, elements: Ints, on_plane: Ints) -> list[str]:
     """Symmetry leaves no shear on the plane, and antisymmetry nothing else."""
     normal, beside = np.array(mirror.normal), np.setdiff1d(cells_of(body.mesh, elements)[2], on_plane)
-    on, off = (np.array(_parts(body.stress[rows], normal)).mean(axis=1) for rows in (on_plane, beside))
+    on, off = (
+        np.array(_parts(body.stress[rows[:: len(rows) // 4000 + 1]], normal)).mean(axis=1)
+        for rows in (on_plane, beside)
+    )
     (kept, lost), near = np.where(signs > 0, on, on[::-1]), np.where(signs > 0, off[0], off[1])
     scale = np.hypot(*off)
-    loaded = scale > 1e-3 * np.abs(np.nan_to_num(body.stress)).max(axis=(0, 2))
+    loaded = scale > 1e-3 * np.abs(np.nan_to_num(some_rows(body.stress))).max(axis=(0, 2))
     if (wrong := loaded & (lost > kept) & (lost > 0.3 * scale)).any():
         stated, other = ("symmetric", "antisymmetric")[:: int(signs[wrong.argmax()])]
         raise InputError(

@@ -15,7 +15,8 @@ from fepost.averaging.settings import Averaging
 from fepost.averaging.walk import elements_of
 from fepost.averaging.whole_body import whole_body
 from fepost.errors import InputError, warn
-from fepost.jit.chunks import Progress
+from fepost.execution.chunks import Progress
+from fepost.execution.store import blank, made, nan_frames
 from fepost.mesh.results import Results
 from fepost.mesh.surface import all_free_faces
 
@@ -38,16 +39,19 @@ def non_local(
 ) -> NonLocal:
     """`radii` and `wanted` are by site. `checks` holds the stresses against the stated symmetry."""
     body, middles, notes = whole_body(results, averaging, float(radii.max()), checks)
-    elements, stress = elements_of(body.mesh), np.full(results.stress.shape, np.nan)
+    elements = elements_of(body.mesh)
     if averaging.kind == "disc":
         discs = discs_of(elements, all_free_faces(body.mesh), body.stress, radii, averaging.weight)
-        stress[wanted] = body.stress[: len(wanted)][wanted]
+        stress = made(
+            results.stress.shape, lambda own: np.where(wanted[own, np.newaxis, np.newaxis], body.stress[own], np.nan)
+        )
         return NonLocal(replace(results, stress=stress, warnings=tuple(notes)), discs)
-    rows = np.flatnonzero(wanted)
+    rows, every = np.flatnonzero(wanted), averaging.kind == "ball" and wanted.all()
+    stress = blank(results.stress.shape) if every else made(results.stress.shape, lambda _: np.nan)
     if averaging.kind == "ball":
         middles = middles[wanted[middles[:, 0]]]
         rows = np.union1d(rows, middles.ravel())
-        stress[rows] = ball_average(elements, body.stress, rows, radii[rows], averaging.weight, progress)
+        ball_average(elements, body.stress, rows, radii[rows], averaging.weight, stress, progress)
         stress[middles[:, 0]] = (stress[middles[:, 1]] + stress[middles[:, 2]]) / 2
     else:
         directions = without_lips(elements, inward(elements, all_free_faces(body.mesh)), float(radii.max()))
@@ -58,7 +62,7 @@ def non_local(
             averaging.weight if averaging.kind == "line" else None,
         )
         stress[rows] = line_average(elements, body.stress, rows, radii[rows], directions[rows], weight, progress)
-    lost = rows[(np.isnan(stress[rows, :, 0]) & ~np.isnan(results.stress[rows, :, 0])).any(axis=1)]
+    lost = rows[(nan_frames(stress)[0] & ~results.missing[0])[rows]]
     warnings = (*notes, *_lost(results, lost, averaging, radii))
     return NonLocal(replace(results, stress=stress, warnings=warnings), None, lost)
 

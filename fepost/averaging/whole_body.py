@@ -11,6 +11,7 @@ from fepost.averaging.settings import Averaging, Mirror
 from fepost.averaging.skins import skinned
 from fepost.averaging.symmetry import mirrored
 from fepost.errors import InputError
+from fepost.execution.store import made, some_rows
 from fepost.mesh.results import Results
 from fepost.mesh.sets import members
 from fepost.mesh.tangent import has_hoop_stress
@@ -41,12 +42,16 @@ def _in_global_axes(results: Results) -> Floats:
         raise InputError(
             "averaging needs a mesh, and the results have none. Give the deck with --mesh (in a job: mesh)."
         )
-    if local[~np.isnan(results.stress[:, 0, 0])].all():
+    if local[~results.missing[1]].all():
         raise InputError(
             "stresses in local axes cannot be averaged, and the results do not give the axes. "
             'Use an .odb file, or a .fil file written with "DIRECTIONS=YES".'
         )
-    return np.where(local[:, np.newaxis, np.newaxis], np.nan, results.stress) if local.any() else results.stress
+    if not local.any():
+        return results.stress
+    return made(
+        results.stress.shape, lambda rows: np.where(local[rows, np.newaxis, np.newaxis], np.nan, results.stress[rows])
+    )
 
 
 def _signs(results: Results, mirror: Mirror) -> Floats:
@@ -81,7 +86,8 @@ def _axis_doubts(results: Results, averaging: Averaging) -> list[str]:
         or not has_hoop_stress(results)
     ):
         return []
-    hoop, in_plane = np.nan_to_num(results.stress[..., 2]), np.nan_to_num(results.stress[..., :2].sum(axis=2))
+    stress = np.nan_to_num(some_rows(results.stress))
+    hoop, in_plane = stress[..., 2], stress[..., :2].sum(axis=2)
     poisson = (hoop * in_plane).sum() / ((in_plane**2).sum() or 1)
     return [
         "the stress zz is not that of plane stress or plane strain. If the model is axisymmetric, add "

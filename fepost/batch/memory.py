@@ -13,22 +13,18 @@ from fepost.analysis.job_file import job_text
 from fepost.criteria.table import CRITERIA
 from fepost.errors import InputError
 from fepost.files import write_whole
-from fepost.inputs import Inputs, checksum
+from fepost.inputs import Inputs, checksum, program_digest
 
 
 class Memory:
     """It only saves time, so any fault of it is passed over."""
 
     def __init__(self, folder: Path | None, recalls: bool) -> None:
-        self.folder = folder or Path(platformdirs.user_cache_dir("fepost", appauthor=False)) / "checks"
-        self.recalls, self.program = recalls, hashlib.sha256()
-        for source in sorted(Path(__file__).parents[1].rglob("*.py")):
-            self.program.update(source.read_bytes())
+        self.folder = (folder or Path(platformdirs.user_cache_dir("fepost", appauthor=False)) / "checks").absolute()
+        self.recalls = recalls
 
     def _entry(self, job: Job) -> Path:
-        digest = self.program.copy()
-        digest.update(job_text(job).encode())
-        return self.folder / f"{digest.hexdigest()[:32]}.json"
+        return self.folder / f"{hashlib.sha256((program_digest() + job_text(job)).encode()).hexdigest()[:32]}.json"
 
     def recalled(self, job: Job) -> dict[str, Any] | None:
         """A criterion from another package may have changed unseen, so its jobs always run."""

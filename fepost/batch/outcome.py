@@ -1,8 +1,9 @@
 """One job against its limits, as plain data. No fault of it stops the others."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +16,8 @@ from fepost.analysis.preparation import Stages
 from fepost.assessment import Assessment, assess
 from fepost.batch.memory import Memory
 from fepost.errors import InputError
+from fepost.execution.cluster import on_workers
+from fepost.execution.resources import Resources, resources, using
 from fepost.inputs import noting_inputs
 from fepost.loading.programme import life_unit
 from fepost.output.fields import capped_fields
@@ -33,6 +36,28 @@ class Case(NamedTuple):
     @property
     def name(self) -> str:
         return (self.results or self.job).as_posix()
+
+
+def outcomes_of(cases: Sequence[Case], limits: Mapping[str, float], memory: Memory, stages: Stages) -> list[Outcome]:
+    """Here, or on the workers, which must see the files under the same paths."""
+    found: list[Outcome] = []
+    if client := resources().client:
+        whole = (Case(case.job.absolute(), case.results and case.results.absolute()) for case in cases)
+        progress, work = stages("checking"), partial(_on_worker, limits, memory, replace(resources(), client=None))
+        for case, outcome in zip(cases, on_workers(client, work, whole), strict=True):
+            found.append(outcome | {"name": case.name})
+            if progress:
+                progress(len(found), len(cases))
+        return found
+    for number, case in enumerate(cases, 1):
+        prefix = f"{number} of {len(cases)}, {case.name}"
+        found.append(outcome_of(case, limits, memory, lambda stage: stages(f"{prefix}: {stage}")))  # noqa: B023
+    return found
+
+
+def _on_worker(limits: Mapping[str, float], memory: Memory, allowed: Resources, case: Case) -> Outcome:
+    with using(memory=allowed.memory, scratch=allowed.scratch):
+        return outcome_of(case, limits, memory, lambda _: None)
 
 
 def outcome_of(case: Case, limits: Mapping[str, float], memory: Memory | None, stages: Stages) -> Outcome:

@@ -9,8 +9,9 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from fepost.cli import calibrate, check, convert, criteria, demo, grow, info, plugins, point, run, validate, view
+from fepost.cli.interrupt import INTERRUPTED, end_soon_after_interrupt
+from fepost.cli.limits import define_limit_flags, within_limits
 from fepost.errors import InputError, unknown
-from fepost.inputs import noting_inputs
 from fepost.version import __version__
 
 COMMANDS = {
@@ -18,7 +19,7 @@ COMMANDS = {
     for module in (demo, info, run, check, view, point, calibrate, grow, criteria, validate, convert, plugins)
 }
 
-BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
+BAD_INPUT, BROKEN_PIPE = 2, 141
 
 
 class _Once(argparse.Action):
@@ -41,6 +42,12 @@ class _Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See `{self.prog} --help`.")
+
+
+def program() -> int:
+    """As a process of its own."""
+    end_soon_after_interrupt()
+    return main()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -75,7 +82,9 @@ def _dispatch(arguments: Sequence[str]) -> int:
     parser.add_argument("--version", action="version", version=f"fepost {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", title="commands")
     for name, module in COMMANDS.items():
-        module.define(commands.add_parser(name, help=module.SUMMARY, description=module.SUMMARY))
+        module.define(own := commands.add_parser(name, help=module.SUMMARY, description=module.SUMMARY))
+        if module in (info, run, check, point, calibrate, grow, convert):
+            define_limit_flags(own, with_scheduler=module in (run, check))
     if not arguments:
         parser.print_help()
         return 0
@@ -90,7 +99,5 @@ def _dispatch(arguments: Sequence[str]) -> int:
         raise unknown("option", rest[0].split("=")[0], command._option_string_actions)
     if rest:
         command.error(f"one argument too many: {rest[0]}")
-    if arguments[0] != "run":
+    with within_limits(options):
         return COMMANDS[arguments[0]].execute(options) or 0
-    with noting_inputs():  # the job and material files too
-        return run.execute(options)

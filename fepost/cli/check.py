@@ -37,7 +37,7 @@ def define(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> int:
     from fepost.analysis.limits import Check
     from fepost.batch.memory import Memory
-    from fepost.batch.outcome import ERROR, FAILED, Case, outcome_of
+    from fepost.batch.outcome import ERROR, FAILED, Case, outcomes_of
     from fepost.batch.tables import batch_data, batch_text, read_earlier, write_batch_csv, write_junit
     from fepost.cli.terminal import print_warnings, showing_progress
 
@@ -55,11 +55,9 @@ def execute(options: Namespace) -> int:
     for path in outputs:
         _check_table(path, [*jobs, *results])
     cache = options.cache or os.environ.get("FEPOST_CHECK_CACHE")
-    memory, outcomes = Memory(as_path("--cache", cache) if cache else None, not options.force), []
+    memory = Memory(as_path("--cache", cache) if cache else None, not options.force)
     with showing_progress() as stages:
-        for number, case in enumerate(cases, 1):
-            prefix = f"{number} of {len(cases)}, {case.name}"
-            outcomes.append(outcome_of(case, limits, memory, lambda stage: stages(f"{prefix}: {stage}")))  # noqa: B023
+        outcomes = outcomes_of(cases, limits, memory, stages)
     data = batch_data(outcomes, earlier)
     print(json.dumps(data, indent=2, allow_nan=False) if options.json else batch_text(data))
     print_warnings(f"{outcome['name']}: {warning}" for outcome in outcomes for warning in outcome["warnings"])

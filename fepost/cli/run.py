@@ -7,6 +7,7 @@ from pathlib import Path
 
 from fepost.cli.jobs import define_job_flags, is_job_file, job_of
 from fepost.files import as_path
+from fepost.inputs import noting_inputs
 
 SUMMARY = "evaluate fatigue at every node, print the worst, and write a VTU or CSV file"
 
@@ -23,6 +24,7 @@ def define(parser: ArgumentParser) -> None:
         help="a .vtu, .csv or .frd file (default: NAME_fatigue.vtu here, or beside the job file)",
     )
     add("--report", metavar="FILE", help="also write a self-contained .html report")
+    add("--resume", action="store_true", help="go on from the chunks that an interrupted run has finished")
     add("--json", action="store_true", help="print the summary as JSON")
 
 
@@ -33,14 +35,16 @@ def execute(options: Namespace) -> int:
     from fepost.readers.table import result_files
 
     first = as_path("RESULTS", options.files[0])
-    job, source = job_of(options)
+    with noting_inputs() as inputs:  # the job and material files too
+        job, source = job_of(options)
     name = f"{Path(result_files(first)[0].name.removesuffix('.gz')).stem}_fatigue.vtu"
     if options.output is not None:
         job = replace(job, output=as_path("--output", options.output))
     if options.report is not None:
         job = replace(job, report=as_path("--report", options.report))
-    with showing_progress() as stages:
-        assessment = assess(job, stages, source, first.with_name(name) if is_job_file(options) else Path(name))
+    default = first.with_name(name) if is_job_file(options) else Path(name)
+    with showing_progress() as stages, noting_inputs(inputs):
+        assessment = assess(job, stages, source, default, options.resume)
     if options.json:
         print(json.dumps(summary(assessment), indent=2, allow_nan=False))
     else:

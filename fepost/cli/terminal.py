@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from numba.core import event
 
 from fepost.analysis.preparation import Stages
-from fepost.jit.chunks import Progress
+from fepost.execution.chunks import Progress
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]

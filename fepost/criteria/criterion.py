@@ -32,6 +32,8 @@ class Measured(NamedTuple):
     """(nodes, 3): what the formula needs of each node's cycle."""
     normal: Floats | None = None
     """(nodes, 3): the plane on which they were taken."""
+    straight: Floats | None = None
+    """(nodes,): 1 where the path is a straight line."""
 
 
 class Constants(NamedTuple):
@@ -155,7 +157,7 @@ class PlaneCriterion(Criterion):
         if self.finds:
             return self.finds(frames, weights, objectives)
         found = critical_planes(frames, weights, self.form, objectives, self.by_greatest_shear)
-        return Measured(found.measures, found.normal)
+        return Measured(found.measures, found.normal, found.straight)
 
     def weights_at(self, strength: Strength, rows: int) -> Floats:
         """For τa, σn,a and σn,m."""

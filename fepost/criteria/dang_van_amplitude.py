@@ -28,10 +28,10 @@ def on_pulsating(strength: Strength) -> PlaneWeights:
 
 
 def _greatest_shear(frames: Floats, weights: Weights, _: Floats) -> Measured:
-    normal, measures = critical_planes(frames, weights, SUM, np.tile([1.0, 0, 0], (len(frames), 1)), False)
+    normal, measures, straight = critical_planes(frames, weights, SUM, np.tile([1.0, 0, 0], (len(frames), 1)), False)
     pressure = history_of((frames[..., 0] + frames[..., 1] + frames[..., 2])[..., np.newaxis], weights)
     measures[:, 1], measures[:, 2] = 0.0, pressure.max(axis=(1, 2)) / 3
-    return Measured(measures, normal)
+    return Measured(measures, normal, straight)
 
 
 _ON_TORSION = PlaneCriterion(

@@ -77,7 +77,7 @@ def _fill_macha(frames: Floats, weights: Weights, ks: Floats, found: Measured, p
 
 def _macha(frames: Floats, weights: Weights, objectives: Floats) -> Measured:
     """Λ = max over planes, directions and time of (τ + k·σn)/f, with Findley's constants. Their eq. 138."""
-    found = Measured(np.full((len(frames), 3), np.nan), np.full((len(frames), 3), np.nan))
+    found = Measured(np.full((len(frames), 3), np.nan), np.full((len(frames), 3), np.nan), np.zeros(len(frames)))
     _fill_macha(frames, weights, objectives[:, 2] / objectives[:, 0], found, path_scratch(weights))
     return found
 

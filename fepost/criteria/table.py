@@ -1,7 +1,7 @@
 """The criteria by name, with their options."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from importlib.metadata import entry_points
 from typing import Any, NamedTuple, TypeVar
 
@@ -16,7 +16,7 @@ from fepost.criteria.haigh import LEBEDEV, MISES_HAIGH, PISARENKO_LEBEDEV
 from fepost.criteria.instant import MACHA, STATIC, gough_pollard
 from fepost.criteria.matake import MATAKE, MCDIARMID, MCDIARMID_MAX
 from fepost.criteria.max_principal import MAX_PRINCIPAL
-from fepost.criteria.own import Formula, own_criterion
+from fepost.criteria.own import Formula, OwnCriterion, own_criterion
 from fepost.criteria.papadopoulos import PAPADOPOULOS
 from fepost.criteria.papuga import PAPUGA
 from fepost.errors import InputError, number, one_of, positive
@@ -80,6 +80,19 @@ def name_of(criterion: str | Formula, name: str | None = None) -> str:
     planes = {"worst": own_criterion(criterion, False), "greatest-shear": own_criterion(criterion, True)}
     _OWN[name] = Entry(Variants("critical_plane", planes), (criterion.__doc__ or "your own").strip().splitlines()[0])
     return name
+
+
+def own_formula(name: str) -> Formula | None:
+    """The function behind a user's criterion."""
+    entry = entry_of(name).criterion
+    found = next(iter(entry.choices.values())) if isinstance(entry, Variants) else None
+    return found.formula if isinstance(found, OwnCriterion) else None
+
+
+def formula_digests(names: Iterable[str]) -> str:
+    """Text that changes with the code of any that is a user's."""
+    codes = [getattr(formula, "py_func", formula).__code__ for name in names if (formula := own_formula(name))]
+    return repr([(code.co_code, code.co_consts, code.co_names) for code in codes])
 
 
 def criterion_names() -> list[str]:

@@ -14,12 +14,13 @@ import platformdirs
 from numpy.typing import NDArray
 
 from fepost.arrays import Floats
+from fepost.inputs import program_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SOURCES = Path(__file__).parents[2]
 _OPTIONS = {
-    "nogil": True,  # threads come from chunks.py
+    "nogil": True,  # threads come from execution.chunks
     "error_model": "numpy",  # division by zero gives inf or NaN, and needs no test in inner loops
     "fastmath": {"contract"},  # fused multiply-add only: NaN keeps its meaning
     "no_cfunc_wrapper": True,
@@ -81,10 +82,8 @@ def _cache_folder(module: str | None) -> Path | None:
     numba notices a change only in a kernel's own file. Without this, an upgrade of a kernel that it calls would
     leave stale machine code in use.
     """
-    digest = hashlib.sha256()
-    every = (path.read_bytes() for path in sorted(_SOURCES.glob("fepost/**/*.py"))) if module is None else ()
-    for source in map(_source, sorted(_imports(module, set()))) if module else every:
-        digest.update(source)
+    sources = map(_source, sorted(_imports(module, set()))) if module else [program_digest().encode()]
+    digest = hashlib.sha256(b"".join(sources))
     home = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("fepost", appauthor=False)
     folder = Path(home) / digest.hexdigest()[:16]
     try:

@@ -16,6 +16,9 @@ PROPORTIONAL = 5e-5
 Solvers write about six digits, so a proportional load does not come back exactly proportional.
 """
 
+State = tuple[float, float, float, float, float, float]
+_ZEROS, _HUGE, _LEAST = ((v, v, v, v, v, v) for v in (0.0, math.inf, -math.inf))
+
 
 class Weights(NamedTuple):
     """A sparse matrix: sample t is Σₖ factors[t, k] · frame[frames[t, k]]. Both arrays are (samples, terms)."""
@@ -95,26 +98,53 @@ def fill_path(frames: Floats, weights: Weights, path: Path) -> int:
 
 
 @inlined
+def _outer(a: State, b: State, side: float) -> State:
+    """Of each pair of components, the one further to that side."""
+    return (
+        b[0] if side * b[0] > side * a[0] else a[0],
+        b[1] if side * b[1] > side * a[1] else a[1],
+        b[2] if side * b[2] > side * a[2] else a[2],
+        b[3] if side * b[3] > side * a[3] else a[3],
+        b[4] if side * b[4] > side * a[4] else a[4],
+        b[5] if side * b[5] > side * a[5] else a[5],
+    )
+
+
+@inlined
 def fill_states(frames: Floats, weights: Weights, path: Path) -> int:
     """Fill the path from one node's frames (frames, 6), and return its number of states: 0 if a stress is NaN."""
     states, mean = path
     count = len(weights.frames)
+    low, high, total = _HUGE, _LEAST, 0.0
+    # Tuples stay in registers, so that one pass over the samples does it all.
     for t in range(count):
-        for c in range(6):
-            states[t, c] = 0.0
+        s = _ZEROS
         for k in range(weights.frames.shape[1]):
-            state = to_state(frames[weights.frames[t, k]])
-            for c in range(6):
-                states[t, c] += weights.factors[t, k] * state[c]
+            own, f = to_state(frames[weights.frames[t, k]]), weights.factors[t, k]
+            s = (
+                s[0] + f * own[0],
+                s[1] + f * own[1],
+                s[2] + f * own[2],
+                s[3] + f * own[3],
+                s[4] + f * own[4],
+                s[5] + f * own[5],
+            )
+        states[t, 0], states[t, 1], states[t, 2], states[t, 3], states[t, 4], states[t, 5] = s
+        low, high, total = _outer(low, s, -1.0), _outer(high, s, 1.0), total + (s[0] + s[1] + s[2] + s[3] + s[4] + s[5])
+    if not math.isfinite(total):
+        return 0
     for c in range(6):
-        low, high, total = math.inf, -math.inf, 0.0
-        for t in range(count):
-            low, high, total = min(low, states[t, c]), max(high, states[t, c]), total + states[t, c]
-        if not math.isfinite(total):
-            return 0
-        mean[0, c] = (low + high) / 2
-        for t in range(count):
-            states[t, c] -= mean[0, c]
+        mean[0, c] = (low[c] + high[c]) / 2
+    a, b, m, d, e, p = mean[0]
+    for row in states[:count]:
+        row[0], row[1], row[2], row[3], row[4], row[5] = (
+            row[0] - a,
+            row[1] - b,
+            row[2] - m,
+            row[3] - d,
+            row[4] - e,
+            row[5] - p,
+        )
     return count
 
 

@@ -24,12 +24,12 @@ def spread_weights(programme: Programme) -> list[Weights]:
     return shortened
 
 
-def nonproportionality(frames: Floats, blocks: list[Weights]) -> Floats:
+def nonproportionality(frames: Floats, blocks: list[Weights], straight: Floats | None = None) -> Floats:
     """(nodes,), from 0 for a straight path to 1 for a circle: the ratio of the axes of an elliptic one.
 
     It follows from the first two invariants of the deviator's covariance, summed over the blocks.
     """
-    found = np.empty(len(frames))
+    found = np.ones(len(frames)) if straight is None else 1 - straight
     _fill(frames, *joined(blocks), found)
     return found
 
@@ -47,9 +47,11 @@ def _plus_outer(rows: Matrix, factor: float, s: Deviator) -> Matrix:
 
 @kernel
 def _fill(frames: Floats, weights: Weights, starts: Ints, found: Floats) -> None:
-    """Samples are taken from the first, so that a large mean costs no digits."""
+    """Where `found` is not 0. Samples are taken from the first, so that a large mean costs no digits."""
     zero = (0.0, 0.0, 0.0, 0.0, 0.0)
     for node in range(len(frames)):
+        if found[node] == 0:
+            continue
         rows = (zero, zero, zero, zero, zero)
         for block in range(len(starts) - 1):
             share = 1 / (starts[block + 1] - starts[block])

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fepost.arrays import Floats, Ints
 from fepost.errors import InputError
-from fepost.jit.kernel import inlined, kernel
+from fepost.jit.kernel import inlined, kernel, kernel_input
 from fepost.loading.block import check_counting_options
 
 FIRST, SECOND, CLOSING = 0, 1, 2
@@ -112,18 +112,52 @@ def rainflow(signal: ArrayLike, residue: str = "closed") -> Floats:
     """
     check_counting_options(residue, None)
     try:
-        values = np.array(signal, float)
+        values = np.ascontiguousarray(signal, float) if np.ndim(signal) else np.array(np.nan)
     except (TypeError, ValueError):
         values = np.array(np.nan)
     if values.ndim != 1 or not np.isfinite(values).all():
         raise InputError("signal must be one list of finite numbers.")
     if len(values) < 2:
         return np.empty((0, 3))
-    if residue != "half":
-        peak = int(values.argmax())
-        values = np.concatenate([values[peak:], values[: peak + 1]])
-    counter = counter_for(len(values))
-    count = count_cycles(values, 0, len(values) - 1, residue != "half", 0.0, counter)
-    first, second, closing = counter.cycles[:count].T
-    start, turn = values[first], values[second]
-    return np.column_stack([np.abs(start - turn), (start + turn) / 2, np.where(closing == second, 0.5, 1.0)])
+    start = 0 if residue == "half" else int(values.argmax())
+    turns = np.empty(len(values) + 1)
+    count = _fill_turning_values(kernel_input(values), start, len(values) - (residue == "half"), turns)
+    cycles = np.empty((count, 3))
+    return cycles[: _fill_ranges(turns[:count], residue != "half", cycles)]
+
+
+@kernel
+def _fill_turning_values(signal: Floats, start: int, steps: int, turns: Floats) -> int:
+    """Over so many steps from `start`, going round the end. The last value is overwritten while its leg goes on."""
+    count, last, rising, falling = 0, signal[start], False, False
+    turns[0] = last
+    for t in range(start + 1, start + steps + 1):
+        value = signal[t if t < len(signal) else t - len(signal)]
+        up, down = value > last, value < last
+        count += (up & ~rising) | (down & ~falling)
+        turns[count] = last = value
+        rising, falling = up | (rising & ~down), down | (falling & ~up)
+    return count + 1
+
+
+@kernel
+def _fill_ranges(turns: Floats, closed: bool, cycles: Floats) -> int:
+    """As `count_cycles` without spans or a gate, which is all that a bare signal needs. `turns` is its stack too."""
+    bottom, top, count = 0, 0, 0
+    for k in range(1, len(turns)):
+        value = turns[k]
+        while top > bottom and abs(value - turns[top]) >= abs(turns[top] - turns[top - 1]):
+            is_half = top - bottom == 1 and not closed
+            cycles[count, 0], cycles[count, 1] = abs(turns[top] - turns[top - 1]), (turns[top] + turns[top - 1]) / 2
+            cycles[count, 2], count = 0.5 if is_half else 1.0, count + 1
+            bottom, top = (bottom + 1, top) if is_half else (bottom, top - 2)
+        top += 1
+        turns[top] = value
+    for k in range(bottom, top):
+        cycles[count, 0], cycles[count, 1], cycles[count, 2] = (
+            abs(turns[k + 1] - turns[k]),
+            (turns[k + 1] + turns[k]) / 2,
+            0.5,
+        )
+        count += 1
+    return count

@@ -1,11 +1,13 @@
 """What a reader gives: a mesh, and the stress at its nodes in each frame."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from fepost.arrays import Bools, Floats, Ints
+from fepost.execution.store import nan_frames
 from fepost.mesh.mesh import Mesh, offsets_of
 
 
@@ -68,6 +70,11 @@ class Results:
     def node_ids(self) -> Ints:
         """(rows,): the solver's labels."""
         return self.sites.body.node_ids
+
+    @cached_property
+    def missing(self) -> tuple[Bools, Bools]:
+        """The rows that lack a stress in any frame, and those that do in all."""
+        return nan_frames(self.stress)
 
     def site_name(self, row: int) -> str:
         return self.mesh.node_name(self.sites.nodes[row])

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fepost.arrays import Floats, Ints
+from fepost.execution.store import made, some_rows
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.results import Results
 from fepost.mesh.surface import free_faces, surface_nodes
@@ -23,7 +24,7 @@ def in_tangent_planes(results: Results) -> Results:
     """
     if results.mesh.table_labels:
         return results
-    body, stress = results.sites.body, np.full(results.stress.shape, np.nan)
+    body, stress = results.sites.body, made(results.stress.shape, lambda _: np.nan)
     thick = has_hoop_stress(results)
     sites, normals = _face_normals(body, thick)
     # The body is also cut along the boundaries of materials, which are no surface.
@@ -49,7 +50,8 @@ def has_hoop_stress(results: Results) -> bool:
     mesh = results.mesh
     if mesh.table_labels or mesh.has_shells or mesh.plane_stress or mesh.dimensions().max() != 2 or not mesh.is_flat():
         return False
-    return bool(np.nansum(np.abs(results.stress[..., 2])) > 0.08 * np.nansum(np.abs(results.stress[..., :2])))
+    sizes = np.abs(some_rows(results.stress))
+    return bool(np.nansum(sizes[..., 2]) > 0.08 * np.nansum(sizes[..., :2]))
 
 
 def _face_normals(mesh: Mesh, thick: bool) -> tuple[Ints, Floats]:
@@ -76,9 +78,9 @@ def _least_loaded(sites: Ints, normals: Floats, stress: Floats) -> tuple[Ints, F
     be a plane of symmetry. The faces that run smoothly into it are averaged."""
     known, owner = np.unique(sites, return_inverse=True)
     squares = np.zeros((len(known), 3, 3))
-    for frame in range(stress.shape[1]):
-        matrices = as_matrices(np.nan_to_num(stress[known, frame]))
-        squares += matrices @ matrices
+    for at in range(0, len(known), step := _CHUNK // stress.shape[1] + 1):
+        matrices = as_matrices(np.nan_to_num(stress[known[at : at + step]]))
+        squares[at : at + step] = (matrices @ matrices).sum(axis=1)
     order = np.lexsort((np.einsum("fi,fij,fj->f", normals, squares[owner], normals), owner))
     leader = normals[order[np.searchsorted(owner[order], np.arange(len(known)))]]
     cosines = np.einsum("fi,fi->f", normals, leader[owner])

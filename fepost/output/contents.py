@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fepost.execution.store import pieces
 from fepost.mesh.peaks import stress_ranges
 from fepost.mesh.results import Results
 from fepost.output.text_table import text_table
@@ -16,7 +17,11 @@ _MOST_SETS = 40
 def contents(results: Results) -> dict[str, Any]:
     mesh = results.mesh
     lowest, highest, site = stress_ranges(results.stress, np.arange(len(results.stress)))
-    stressed = [len(np.unique(results.sites.nodes[~np.isnan(xx)])) for xx in results.stress[..., 0].T]
+    stressed = np.zeros((len(mesh.points), len(results.frames)), bool)
+    for rows in pieces(results.stress):
+        sites, frames = np.nonzero(~np.isnan(results.stress[rows, :, 0]))
+        stressed[results.sites.nodes[rows][sites], frames] = True
+    counts = stressed.sum(axis=0).tolist()
     return {
         "format_version": FORMAT_VERSION,
         "nodes": len(mesh.points),
@@ -29,10 +34,10 @@ def contents(results: Results) -> dict[str, Any]:
             {
                 "frame": i + 1,
                 **asdict(frame),
-                "nodes_with_stress": stressed[i],
-                "von_mises_min": float(lowest[i]) if stressed[i] else None,
-                "von_mises_max": float(min(highest[i], 1e308)) if stressed[i] else None,
-                "max_at": results.site_name(site[i]) if stressed[i] else None,
+                "nodes_with_stress": counts[i],
+                "von_mises_min": float(lowest[i]) if counts[i] else None,
+                "von_mises_max": float(min(highest[i], 1e308)) if counts[i] else None,
+                "max_at": results.site_name(site[i]) if counts[i] else None,
             }
             for i, frame in enumerate(results.frames)
         ],

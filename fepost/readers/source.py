@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from fepost.errors import InputError
+from fepost.execution.pages import watched
 from fepost.files import reading
 
 Content = mmap.mmap | bytes
@@ -55,4 +56,4 @@ def map_file(path: Path) -> Content:
 
 
 def _mapped(file: IO[bytes]) -> Content:
-    return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if file.seek(0, 2) else b""
+    return watched(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)) if file.seek(0, 2) else b""

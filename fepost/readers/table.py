@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.errors import InputError, located, warn
+from fepost.execution.store import FrameStack
 from fepost.files import PathLike, as_path, decoded, matching_files
-from fepost.mesh.results import Results
+from fepost.mesh.results import Frame, Results
 from fepost.readers.abaqus.fil import is_fil, read_fil
 from fepost.readers.abaqus.odb import is_export, read_export, read_odb
 from fepost.readers.frd.reader import is_frd, read_frd
@@ -105,28 +106,27 @@ def read_files(paths: Sequence[Path], request: Request, last_needed: int | None 
 
 def read_until_fault(paths: Sequence[Path], request: Request) -> Reading:
     """Join the files' frames, up to the first place where one breaks off."""
-    parts: list[Results] = []
+    first, stack, frames = None, FrameStack(), list[Frame]()
     notes: dict[str, Path] = {}  # what every file of a series has to say is said once
     for path in paths:
         results, fault = _read_file(path, request)
-        parts.append(results)
-        if len(parts) > 1:
-            check_alike(results, parts[0], f"{path} has", f"than {paths[0]}")
+        if first is None:
+            first, local = replace(results, stress=np.empty((0, 0, 6))), results.sites.local_axes
+        else:
+            check_alike(results, first, f"{path} has", f"than {paths[0]}")
+        stack.add(results.stress)
+        frames, local = frames + list(results.frames), local | results.sites.local_axes
         notes |= {note: path for note in results.warnings if note not in notes}
         if fault:
-            whole, last = sum(len(part.frames) for part in parts), results.frames[-1]
-            fault += (
-                f" The last whole frame is {whole} (step {last.step}, increment {last.increment}, time {last.time:g})"
-            )
+            last = frames[-1]
+            when = f"step {last.step}, increment {last.increment}, time {last.time:g}"
+            fault += f" The last whole frame is {len(frames)} ({when})"
             break
-    results = Results(
-        parts[0].mesh,
-        parts[0].sites._replace(local_axes=np.logical_or.reduce([part.sites.local_axes for part in parts])),
-        tuple(frame for part in parts for frame in part.frames),
-        np.concatenate([part.stress for part in parts], axis=1) if len(parts) > 1 else parts[0].stress,
-        tuple(f"{path}: {note}" for note, path in notes.items()),
+    assert first
+    said = tuple(f"{path}: {note}" for note, path in notes.items())
+    return Reading(
+        Results(first.mesh, first.sites._replace(local_axes=local), tuple(frames), stack.stacked(), said), fault
     )
-    return Reading(results, fault)
 
 
 def check_alike(results: Results, first: Results, has: str, than: str) -> None:

@@ -11,7 +11,7 @@ from fepost.analysis.method import Method, checked_options
 from fepost.criteria.criterion import PlaneCriterion
 from fepost.criteria.table import criterion_names, default_options, find_criterion
 from fepost.errors import InputError
-from fepost.jit.chunks import Progress
+from fepost.execution.chunks import Progress
 from fepost.loading.block import Block
 from fepost.material.material import Material
 from fepost.validation.materials import Groups

@@ -25,13 +25,15 @@ class CriticalPlanes(NamedTuple):
     """(nodes, 3), with its largest component positive."""
     measures: Floats
     """(nodes, 3): τa, σn,a and σn,m."""
+    straight: Floats
+    """(nodes,): 1 where the path is."""
 
 
 def critical_planes(
     frames: Floats, weights: Weights, form: int, objectives: Floats, by_greatest_shear: bool
 ) -> CriticalPlanes:
     """For frames (nodes, frames, 6), with the weights of each node's `Objective` in `objectives` (nodes, 3)."""
-    found = CriticalPlanes(np.full((len(frames), 3), np.nan), np.full((len(frames), 3), np.nan))
+    found = _blank(np.full((len(frames), 3), np.nan))
     path = path_scratch(weights)
     grid, scratch = grid_scratch(len(path.states)), plane_scratch(len(path.states))
     if by_greatest_shear:
@@ -41,13 +43,17 @@ def critical_planes(
     return found
 
 
+def _blank(normals: Floats) -> CriticalPlanes:
+    return CriticalPlanes(normals, np.full(normals.shape, np.nan), np.zeros(len(normals)))
+
+
 @kernel
 def _record(found: CriticalPlanes, node: int, path: Path, count: int, normal: Vector, scratch: PlaneScratch) -> None:
     found.normal[node, 0], found.normal[node, 1], found.normal[node, 2] = with_largest_positive(normal)
     plane = on_plane(path.states, count, path.mean, normal, scratch)
     found.measures[node, 0] = plane.shear_amplitude
     found.measures[node, 1] = plane.normal_amplitude
-    found.measures[node, 2] = plane.normal_mean
+    found.measures[node, 2], found.straight[node] = plane.normal_mean, count == 2
 
 
 @kernel
@@ -97,7 +103,7 @@ def _greatest_shear_planes(
 
 def measures_on(frames: Floats, weights: Weights, normals: Floats) -> Floats:
     """(nodes, 3): τa, σn,a and σn,m on a given plane of each node."""
-    found, path = CriticalPlanes(normals.copy(), np.full((len(frames), 3), np.nan)), path_scratch(weights)
+    found, path = _blank(normals.copy()), path_scratch(weights)
     _measure(frames, weights, found, path, plane_scratch(len(path.states)))
     return found.measures
 

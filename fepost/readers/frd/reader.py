@@ -8,6 +8,7 @@ import numpy as np
 
 from fepost.arrays import Floats
 from fepost.errors import InputError
+from fepost.execution.store import FrameStack, fits, pieces
 from fepost.mesh.mesh import Mesh, offsets_of
 from fepost.mesh.results import Results, Sites
 from fepost.readers.frd.contents import Contents, ResultBlock, scan
@@ -48,17 +49,22 @@ def read_frd(path: Path, content: Content, request: Request) -> Reading:
         raise InputError(f"{path} has no stresses. {_ADD_STRESS}")
 
     mesh, labels = _mesh(path, contents, request.deck)
-    stress, whole, fault = np.empty((len(mesh.points), len(states), 6)), 0, contents.fault
+    shape, whole, fault, outside = (len(mesh.points), len(states), 6), 0, contents.fault, ~mesh.in_element()
+    stress, stack = np.empty(shape if fits(shape) else (0, 0, 6)), FrameStack()
     try:
         for block in states:
-            _fill_frame(cursor, block, whole + 1, mesh, labels, stress[:, whole])
+            frame = stress[:, whole] if len(stress) else np.empty(shape[::2])
+            _fill_frame(cursor, block, whole + 1, mesh, labels, frame)
+            frame[outside] = np.nan
+            if not len(stress):
+                stack.add(frame[:, np.newaxis])
             whole += 1
     except Fault as error:
         if not whole:
             raise InputError(f"{described(error)} {_SOLVE_AGAIN}") from None
         fault = error
-    stress[~mesh.in_element()] = np.nan
-    if np.isnan(stress[:, :whole, 0]).all():
+    stress = stress if len(stress) else stack.stacked()
+    if all(np.isnan(stress[rows, :whole, 0]).all() for rows in pieces(stress)):
         raise InputError(f"{path} has no stresses at the nodes of its elements. {_ADD_STRESS}")
 
     notes = left_out + ([] if fault else steps_without_stress(contents.blocks))
@@ -133,7 +139,7 @@ def _unexpanded(mesh: Mesh, stress: Floats, has_shells: bool) -> list[str]:
         if shape.dimension == 3:
             continue
         nodes = np.unique(mesh.connectivity[places])
-        size = np.nan_to_num(np.abs(stress[nodes])).max(axis=(0, 1))
+        size = np.nan_to_num(np.abs(stress[nodes[:: len(nodes) * stress[0].size // 2**21 + 1]])).max(axis=(0, 1))
         flat = np.ptp(mesh.points[nodes, 2]) <= 1e-6 * np.ptp(mesh.points[nodes], axis=0).max()
         plane_model = shape.dimension == 2 and flat and not has_shells and size[4:].max() <= 1e-4 * size.max()
         if not plane_model and size.max() > 0:

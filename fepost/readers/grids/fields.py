@@ -107,8 +107,8 @@ def order_text(order: Order) -> str:
     return ",".join(COMPONENTS[place] for place in order if place is not None)
 
 
-def tensors(columns: Floats, order: Order, solid: bool) -> Floats:
-    """(rows, 6). A plane model may leave out the components that it does not have."""
+def tensors(columns: Floats, order: Order, solid: bool, scale: float) -> Floats:
+    """(rows, 6), of stresses up to `scale`. A plane model may leave out the components that it does not have."""
     if lacking := [COMPONENTS[place] for place in (range(6) if solid else (0, 1, 3)) if place not in order]:
         raise InputError(
             f"the stress tensor is incomplete: it lacks {', '.join(lacking)}. Have the solver write all components."
@@ -116,7 +116,7 @@ def tensors(columns: Floats, order: Order, solid: bool) -> Floats:
     stress = np.zeros((len(columns), 6))
     for place in set(order) - {None}:
         first, *twins = (columns[:, k] for k in range(len(order)) if order[k] == place)
-        if not all(_equal(first, twin, columns) for twin in twins):
+        if not all(_equal(first, twin, np.array(scale)) for twin in twins):
             raise InputError(
                 "the tensor is not symmetric, so it is not the Cauchy stress. Choose another with --field."
             )

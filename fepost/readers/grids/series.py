@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.arrays import Floats
+from fepost.arrays import Bools, Floats
 from fepost.errors import InputError, located
+from fepost.execution.store import FrameStack, blank, fits, pieces
 from fepost.mesh.results import Frame, Results, Sites
 from fepost.readers.grids.equilibrium import better_order
 from fepost.readers.grids.fields import (
@@ -44,9 +45,9 @@ def grid_reader(
 
 
 def _results(series: Series, request: Request, usual: str) -> Results:
-    first, frames, columns = None, [], []
-    for number, (time, pieces) in enumerate(series, 1):
-        grid = joined(pieces)
+    first, frames, stack, shapes = None, [], FrameStack(), set()
+    for number, (time, parts) in enumerate(series, 1):
+        grid = joined(parts)
         if first is None:
             first, model = grid, grid_model(grid)
             solid = model.mesh.dimensions().max() == 3
@@ -54,24 +55,21 @@ def _results(series: Series, request: Request, usual: str) -> Results:
         elif len(grid.points) != len(first.points) or not np.array_equal(grid.connectivity, first.connectivity):
             raise InputError(f"the mesh changes at frame {number}. The frames of one history must share a mesh.")
         with located(f"frame {number}"):
-            columns.append(field.columns(grid))
-            if columns[-1].shape != columns[0].shape:
+            columns = field.columns(grid)
+            shapes.add(columns.shape)
+            if len(shapes) > 1:
                 raise InputError(f"{field} has another number of components than before. Write it again.")
+        if np.isinf(columns).any():
+            raise InputError("it has an infinite stress. Check the solver's run.")
+        stack.add(columns[:, np.newaxis])
         frames.append(Frame(1, number, time))
     if first is None:
         raise InputError("it has no times with results. Check the solver's run.")
 
-    if any(np.isinf(frame).any() for frame in columns):
-        raise InputError("it has an infinite stress. Check the solver's run.")
-    order, said = _order(field, columns, model, request, usual)
-    values = np.stack([tensors(frame, order, solid) for frame in columns], axis=1)
-    missing = np.column_stack([np.isnan(frame).all(axis=1) for frame in columns])
-    broken = ~np.isfinite(values).all(axis=2)
-    if (broken & ~missing).any() or missing.all(axis=0).any():
-        row, frame = np.argwhere(broken & (~missing | missing.all(axis=0)))[0]
-        place = model.mesh.node_name(row) if field.at_points else f"element {model.mesh.element_ids[row]}"
-        raise InputError(f"frame {frame + 1} has NaN or an infinite stress at {place}. Check the solver's run.")
-    values[missing] = np.nan
+    given = stack.stacked()
+    some = range(0, len(frames), 1 if fits(given.shape) else len(frames) // 3 + 1)
+    order, said = _order(field, [given[:, frame].copy() for frame in some], model, request, usual)
+    values, missing = _tensors(given, order, solid, field, model)
     if 2 not in order:
         said.append(
             f"{field} has no zz component, so plane stress is assumed. For plane strain, have the solver write it."
@@ -84,13 +82,40 @@ def _results(series: Series, request: Request, usual: str) -> Results:
         sites.local_axes[:] = local
         stress[np.bincount(first.connectivity, minlength=len(stress)) == 0] = np.nan
     else:
-        elements = np.flatnonzero(~missing.all(axis=1))
+        elements = np.flatnonzero(~missing)
         where = elements, np.full(len(elements), CENTROID), 0 * elements, 0 * elements
         sites, stress, more = element_sites(
             model, where, np.full(len(elements), local), values[elements], request.apart
         )
         said += more
     return Results(model.mesh, sites, tuple(frames), stress, (*notes, *said))
+
+
+def _tensors(given: Floats, order: Order, solid: bool, field: Field, model: Model) -> tuple[Floats, Bools]:
+    """From the columns (rows, frames, columns). Also gives the rows that have a stress in no frame."""
+    values = given if order == ORDERS["vtk"] else blank((*given.shape[:2], 6))
+    missing, stressed = np.empty(len(given), bool), np.zeros(given.shape[1], bool)
+
+    def fault(row: int, frame: int) -> InputError:
+        place = model.mesh.node_name(row) if field.at_points else f"element {model.mesh.element_ids[row]}"
+        return InputError(f"frame {frame + 1} has NaN or an infinite stress at {place}. Check the solver's run.")
+
+    scale = (
+        max(float(np.abs(np.nan_to_num(given[rows])).max()) for rows in pieces(given))
+        if len(order) > len(set(order))
+        else 0.0
+    )
+    for rows in pieces(given):
+        own, absent = given[rows], np.asarray(np.isnan(given[rows]).all(axis=2))
+        if values is not given:
+            own = values[rows] = tensors(own.reshape(-1, len(order)), order, solid, scale).reshape(len(own), -1, 6)
+            values[rows][absent] = np.nan
+        for row, frame in np.argwhere(np.isnan(own).any(axis=2) & ~absent)[:1]:
+            raise fault(rows.start + row, frame)
+        missing[rows], stressed = absent.all(axis=1), stressed | ~absent.all(axis=0)
+    if not stressed.all():
+        raise fault(0, int(stressed.argmin()))
+    return values, missing
 
 
 def _order(field: Field, frames: list[Floats], model: Model, request: Request, usual: str) -> tuple[Order, list[str]]:
