@@ -135,6 +135,17 @@ def _place_of_life(lives: Lives, log_cycles: float) -> tuple[int, float]:
 
 
 @inlined
+def knee_and_slopes(lives: Lives) -> tuple[float, float, float]:
+    """Of a curve that scales and has one corner: the logarithm of its life, and the slopes before and after."""
+    before, knee, after = lives.rows[0], lives.rows[1], lives.rows[2]
+    return (
+        knee[_LOG_CYCLES],
+        (knee[_LOG_CYCLES] - before[_LOG_CYCLES]) / before[_LOG_LEVEL],
+        (after[_LOG_CYCLES] - knee[_LOG_CYCLES]) / abs(after[_LOG_LEVEL]),
+    )
+
+
+@inlined
 def curve_level(lives: Lives, log_cycles: float) -> float:
     at, share = _place_of_life(lives, log_cycles)
     return _between(lives, _LOG_LEVEL, at, share)

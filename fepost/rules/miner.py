@@ -4,9 +4,9 @@ import math
 
 from fepost.jit.kernel import inlined, internal, kernel
 from fepost.jit.root import advanced, search_from
-from fepost.rules.lives import Lives, life_at
+from fepost.rules.lives import Lives, knee_and_slopes, life_at
 from fepost.rules.setting import Setting
-from fepost.rules.spectrum import COUNT, LEVEL, Constants, Rule, Spectrum
+from fepost.rules.spectrum import COUNT, LEVEL, POWERS, Constants, Rule, Spectrum
 
 
 def miner_rule(_: Setting) -> Rule:
@@ -51,7 +51,35 @@ def miner_nesf(lives: Lives, spectrum: Spectrum, blocks: int, log_factor: float)
     return -root.at
 
 
+@internal
+def _sum_of_powers(lives: Lives, spectrum: Spectrum, highest: float, log_load: float) -> float:
+    """As `miner_sum`. The load only decides on which side of the knee each cycle's power counts."""
+    knee, steep, flat = knee_and_slopes(lives)
+    top, total = highest + log_load, 0.0
+    first, second = (1.0, math.exp(min((flat - steep) * top, 600.0))) if top >= 0 else (0.0, 1.0)
+    for block in range(len(spectrum.repeats)):
+        above, below = 0.0, 0.0
+        for cycle in spectrum.cycles[spectrum.starts[block] : spectrum.starts[block + 1]]:
+            is_above = cycle[LEVEL] + log_load >= 0
+            above, below = above + is_above * cycle[POWERS], below + (not is_above) * cycle[POWERS + 1]
+        spectrum.shares[block] = spectrum.repeats[block] * (first * above + (second * below if below else 0.0))
+        total += spectrum.shares[block]
+    return math.log(total) + (steep if top >= 0 else flat) * top - knee
+
+
 @kernel
 def miner(lives: Lives, spectrum: Spectrum, rule: Constants) -> tuple[float, float]:
     blocks = len(spectrum.repeats)
-    return miner_nesf(lives, spectrum, blocks, 0.0), miner_sum(lives, spectrum, blocks, 0.0)
+    highest = highest_level(spectrum, blocks)
+    if not (lives.scales and len(lives.rows) == 3 and math.isfinite(highest)):
+        return miner_nesf(lives, spectrum, blocks, 0.0), miner_sum(lives, spectrum, blocks, 0.0)
+    _, steep, flat = knee_and_slopes(lives)
+    for cycle in spectrum.cycles[: spectrum.starts[blocks]]:
+        power = cycle[COUNT] * math.exp(steep * (cycle[LEVEL] - highest))
+        cycle[POWERS] = cycle[POWERS + 1] = power
+        if abs(flat - steep) > 1e-9:
+            cycle[POWERS + 1] = cycle[COUNT] * math.exp(flat * (cycle[LEVEL] - highest)) if flat < math.inf else 0.0
+    root = search_from(-highest, lives.steepest)
+    while not root.found:
+        root = advanced(root, _sum_of_powers(lives, spectrum, highest, root.at))
+    return -root.at, _sum_of_powers(lives, spectrum, highest, 0.0)

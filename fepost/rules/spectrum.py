@@ -8,9 +8,9 @@ import numpy as np
 
 from fepost.arrays import Floats, Ints
 
-EXTRA, COUNT, LEVEL, MEAN_SHEAR, COLUMNS = 3, 4, 5, 6, 7
+EXTRA, COUNT, LEVEL, MEAN_SHEAR, POWERS, COLUMNS = 3, 4, 5, 6, 7, 9
 """The columns after a cycle's three measures: what the rule asks for beside them, how often the cycle occurs in one
-pass of its block, log Λ at the knee, and τm if the criterion asks for it."""
+pass of its block, log Λ at the knee, τm if the criterion asks for it, and two for the rule's own use."""
 
 NO_EXTRA, PEAK_STRESS, SHEAR_MEAN = 0, 1, 2
 """The peak is the greatest principal stress during the cycle."""
