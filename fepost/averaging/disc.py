@@ -7,7 +7,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from fepost.arrays import Floats, Ints, Singles
 from fepost.averaging.inward import inward
@@ -52,7 +52,7 @@ def discs_of(elements: Elements, faces: Faces, stress: Floats, radii: Floats, we
     (direction, crack), points = inward(elements, faces), elements.points[: len(radii)]
     sites = np.column_stack([radii, direction[: len(radii)], np.zeros((len(radii), 3)), _across(elements, len(radii))])
     if len(tips := np.flatnonzero(~np.isnan(crack[:, 0]))):
-        distance, nearest = KDTree(elements.points[tips]).query(points)
+        distance, nearest = scipy.spatial.KDTree(elements.points[tips]).query(points)
         tip = tips[nearest]
         heights = abs(((points - elements.points[tip]) * crack[tip]).sum(axis=1))
         on_lip = ~np.isnan(direction[: len(radii), 0]) & (((points - elements.points[tip]) * direction[tip]).sum(1) < 0)

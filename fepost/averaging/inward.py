@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from fepost.arrays import Floats, Ints
 from fepost.averaging.ball import ball_average
@@ -49,7 +49,7 @@ def without_lips(elements: Elements, found: Inward, reach: float) -> Floats:
     directions, tips = found.direction.copy(), np.flatnonzero(~np.isnan(found.crack_normal[:, 0]))
     rows = np.setdiff1d(np.flatnonzero(~np.isnan(directions[:, 0])), tips)
     if len(tips):
-        distance, nearest = KDTree(elements.points[tips]).query(elements.points[rows])
+        distance, nearest = scipy.spatial.KDTree(elements.points[tips]).query(elements.points[rows])
         along = abs((directions[rows] * found.crack_normal[tips[nearest]]).sum(axis=1)) > 0.5
         directions[rows[along & (distance < 2 * reach)]] = np.nan
     return directions

@@ -5,7 +5,6 @@ Its faces bear no traction, and end at a peak beyond which the traction falls. H
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from fepost.arrays import Bools, Floats, Ints
 from fepost.averaging.body import Body
@@ -27,7 +26,8 @@ def lips(body: Body, normal: Floats, elements: Ints, faces: sparse.csr_array, si
     for _ in range(_RINGS):
         peaks = np.maximum.reduceat(peaks[touching.indices], touching.indptr[:-1])
     low = np.flatnonzero(means < _LOW * means.max())
-    patches, found, doubtful = connected_components(touching[low][:, low])[1], np.zeros(len(elements), bool), False
+    patches = sparse.csgraph.connected_components(touching[low][:, low])[1]
+    found, doubtful = np.zeros(len(elements), bool), False
     for patch in np.unique(patches):
         own = np.isin(np.arange(len(elements)), low[patches == patch])
         if peaks[own].max() < 0.6 * heights.max():

@@ -1,6 +1,7 @@
 """The `fepost` program. Each command is a module; it imports the rest of fepost only when it runs."""
 
 import argparse
+import gc
 import io
 import os
 import re
@@ -45,9 +46,12 @@ class _Parser(argparse.ArgumentParser):
 
 
 def program() -> int:
-    """As a process of its own."""
+    """As a process of its own. Searches for garbage among numba's objects would take a fifth of a short run."""
     end_soon_after_interrupt()
-    return main()
+    gc.set_threshold(50_000)
+    status = main()
+    gc.freeze()
+    return status
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from fepost.arrays import Floats, Ints
 from fepost.errors import InputError
@@ -69,7 +69,9 @@ def described_by(model: Model, deck: Model) -> tuple[Model, Mesh]:
         candidates = np.flatnonzero(theirs.types == shape.vtk_type)
         own = ours.connectivity[places]
         other = theirs.connectivity[theirs.places_of(candidates)].reshape(-1, own.shape[1])
-        nearest = KDTree(_signature(theirs, other)).query(_signature(ours, own))[1] if len(other) else None
+        nearest = (
+            scipy.spatial.KDTree(_signature(theirs, other)).query(_signature(ours, own))[1] if len(other) else None
+        )
         if nearest is None or np.abs(theirs.points[other[nearest]] - ours.points[own]).max() > 1e-5 * size:
             raise InputError(
                 f"its {shape.name} elements are not those of the deck. Give the deck of this run as the mesh."
