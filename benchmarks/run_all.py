@@ -1,4 +1,4 @@
-"""Every figure of docs/performance.md, in about half an hour. It needs the extras test and bench, and CalculiX."""
+"""Every figure of docs/performance.md, in about an hour. It needs the extras test and bench, and CalculiX."""
 
 import subprocess
 import sys
