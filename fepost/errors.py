@@ -30,6 +30,14 @@ class InputWarning(UserWarning):
     """The input can be evaluated, but the result may not mean what the user expects."""
 
 
+class Grave(str):
+    """A warning after which a check does not pass."""
+
+
+class Overload(Grave):
+    """One that holds only where the local stress counts."""
+
+
 def warn(messages: Iterable[str]) -> None:
     """Issue warnings on behalf of the caller of a public function."""
     for message in messages:

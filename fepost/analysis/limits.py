@@ -22,6 +22,8 @@ class Check(Keyed):
     """The names of those that count. By default all do."""
     allow_unevaluated: int = 0
     """How many nodes may go without a value that should have one."""
+    fail_on_warnings: bool | None = None
+    """By default only on those that make any result void."""
 
     def __post_init__(self) -> None:
         if not [positive(key, getattr(self, key)) for key in LIMITS if getattr(self, key) is not None]:
@@ -32,3 +34,5 @@ class Check(Keyed):
         vars(self).update(analyses=tuple(names))
         if type(self.allow_unevaluated) is not int or self.allow_unevaluated < 0:
             raise InputError(f"allow_unevaluated must be a number of nodes, not {self.allow_unevaluated!r}.")
+        if not isinstance(self.fail_on_warnings, bool | None):
+            raise InputError(f"fail_on_warnings must be true or false, not {self.fail_on_warnings!r}.")

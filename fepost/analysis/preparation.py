@@ -65,6 +65,11 @@ def prepare(
         covered = {analysis.name: covered_sites(results, analysis) for analysis in job.analyses}
         if node:
             own = results.sites.nodes == results.mesh.place_of(*node)
+            if not any((sites & own & ~results.missing[0]).any() for sites in covered.values()):
+                why = (
+                    "lacks a stress" if results.missing[0][own].all() else "lies outside the analysis's sets or surface"
+                )
+                raise InputError(f"node {node[0]} {why}. Choose another.")
             covered = {name: sites & own for name, sites in covered.items()}
         anywhere = np.logical_or.reduce(list(covered.values()))
         warnings += traps.without_stress(results, anywhere)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fepost.arrays import Bools, Floats, Ints
-from fepost.errors import InputError
+from fepost.errors import Grave, InputError, Overload
 from fepost.execution.chunks import map_chunks
 from fepost.jit.kernel import kernel_input
 from fepost.loading.frames import frame_ranges
@@ -40,14 +40,21 @@ def stress_level(results: Results, rows: Ints, programme: Programme, material: M
     if key is None:
         return []
     strength = getattr(material, key)
-    if peak >= strength * 100 or (0 < peak <= strength / 100 and not in_part):
-        return [
-            f"{stated} and {key} = {strength:g} differ more than a hundredfold. Are they in the same unit? "
-            "--stress-scale 1e-6 (in a job: stress_scale) turns Pa into MPa."
-        ]
-    for key in ("ultimate_strength", "yield_strength"):
+    if peak == 0 and not in_part:
+        return [Grave("there is no stress anywhere. Check the loads of the steps, and the frames.")]
+    if peak >= strength * 100 or (peak <= strength / 100 and not in_part):
+        way = (
+            "1e-6 (in a job: stress_scale) turns Pa into MPa"
+            if peak > strength
+            else "(in a job: stress_scale) multiplies the stresses"
+        )
+        differ = f"{stated} and {key} = {strength:g} differ more than a hundredfold."
+        return [Grave(f"{differ} Are they in the same unit? --stress-scale {way}.")]
+    for key, kind in (("ultimate_strength", Overload), ("yield_strength", str)):
         if peak > (getattr(material, key) or np.inf):
-            return [f"{stated} is above {key} = {getattr(material, key):g}. Stress-life results do not hold there."]
+            return [
+                kind(f"{stated} is above {key} = {getattr(material, key):g}. Stress-life results do not hold there.")
+            ]
     return []
 
 

@@ -12,6 +12,7 @@ from fepost.batch.outcome import ERROR, FAILED, NUMBERS, PASSED, Outcome
 from fepost.errors import InputError
 from fepost.files import read_text, write_whole
 from fepost.output.csv_table import write_rows
+from fepost.output.fields import CAPS
 from fepost.output.text_table import rounded_down, rounded_up, text_table
 from fepost.version import FORMAT_VERSION, __version__
 
@@ -56,9 +57,10 @@ def batch_text(data: dict[str, Any]) -> str:
 
 def _row(job: Outcome) -> dict[str, str]:
     def shown(key: str, digits: int) -> str:
-        return (
-            "-" if job[key] is None else (rounded_up if key in ("nesf", "damage") else rounded_down)(job[key], digits)
-        )
+        if job[key] is None:
+            return "-"
+        rounded = rounded_up if key in ("nesf", "damage") else rounded_down
+        return ">" * bool(job[key] >= CAPS.get(key, float("inf"))) + rounded(job[key], digits)
 
     row = {"job": job["name"], "status": job["status"] if job["status"] == PASSED else job["status"].upper()}
     row |= {"NESF": shown("nesf", 4), "safety factor": shown("safety_factor", 4), "damage": shown("damage", 3)}

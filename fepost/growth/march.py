@@ -147,7 +147,7 @@ def _traps(job: Growth, pieces: Pieces, solution: Solution, method: Method, radi
     found = stress_level(
         results, rows, method.task.programme, replace(job.material, ultimate_strength=None, yield_strength=None), False
     )
-    found = [warning.partition("--stress-scale")[0] + "scale = 1e-6 turns Pa into MPa." for warning in found]
+    found = [warning.replace("--stress-scale", "scale").replace(" (in a job: stress_scale)", "") for warning in found]
     found += [f"the radius {radius:g} covers most of the model, which is {extent:.3g} long. Check its unit."] * bool(
         radius > extent / 2
     )

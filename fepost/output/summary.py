@@ -163,7 +163,7 @@ def node_row(node: dict[str, Any], unit: str | None) -> dict[str, str]:
     }
     if node["position"]:
         tiny = 1e-9 * max(map(abs, node["position"]))
-        row |= {axis: f"{x if abs(x) > tiny else 0:.5g}" for axis, x in zip("xyz", node["position"], strict=True)}
+        row |= {axis: f"{x if abs(x) > tiny else 0:.6g}" for axis, x in zip("xyz", node["position"], strict=True)}
     row["NESF"] = f"{node['nesf']:#.4g}"
     if "local_nesf" in node:
         row["local"] = f"{node['local_nesf']:#.4g}"

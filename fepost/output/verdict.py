@@ -6,6 +6,7 @@ import numpy as np
 
 from fepost.analysis.findings import Findings
 from fepost.analysis.limits import LIMITS, Check
+from fepost.errors import Grave, Overload
 from fepost.output.fields import capped_fields
 from fepost.output.text_table import rounded_down, rounded_up
 
@@ -29,9 +30,13 @@ def verdict_of(findings: Findings) -> Verdict:
                 node = int(np.nanargmin(values) if side == "min" else np.nanargmax(values))
                 holds = bool(values[node] >= limit if side == "min" else values[node] <= limit)
                 shown = (rounded_down if side == "min" else rounded_up)(fields[field][node], 4)
+                shown = ">" * bool(values[node] > fields[field][node]) + shown
                 relation = {"min": ("below", "at least"), "max": ("above", "at most")}[side][holds]
                 place = findings.mesh.node_name(node)
                 found.append((holds, f"{name}: {field.replace('_', ' ')} {shown} at {place} is {relation} {limit:g}."))
+        if sets := next(analysis.sets for analysis in findings.job.analyses if analysis.name == name):
+            count = np.count_nonzero(~np.isnan(fields["nesf"]))
+            found.append((True, f"{name}: covers only {', '.join(sets)}, {count} of {len(fields['nesf'])} nodes."))
         if len(missed := findings.unevaluated[name]):
             holds = len(missed) <= check.allow_unevaluated
             remedy = (
@@ -43,5 +48,10 @@ def verdict_of(findings: Findings) -> Verdict:
             found.append(
                 (holds, f"{name}: {len(missed)} nodes could not be evaluated (the first is {first}). {remedy}")
             )
+    local = any(not a.averaging for a in findings.job.analyses if a.name in (check.analyses or findings.evaluations))
+    for warning in findings.warnings:
+        is_grave = isinstance(warning, Grave) and (local or not isinstance(warning, Overload))
+        if is_grave if check.fail_on_warnings is None else check.fail_on_warnings:
+            found.append((False, f"A warning counts: {warning} To pass all the same, set fail_on_warnings = false."))
     failures = tuple(reason for holds, reason in found if not holds)
     return Verdict(not failures, failures + tuple(reason for holds, reason in found if holds), failures)

@@ -58,7 +58,7 @@ def write_report(findings: Findings, path: Path) -> None:
             | {"rows": [node_row(node, outcome["life_unit"]) for node in outcome["hot_spots"]]}
             for analysis, outcome in zip(job.analyses, data["analyses"], strict=True)
         ],
-        maps=_maps(findings),
+        maps=_maps(findings, deciding.name),
         point={"place": point.place, "analysis": deciding.name, "picture": _embedded(point_figure(point))},
         opinions=[
             opinion._asdict()
@@ -74,7 +74,8 @@ def write_report(findings: Findings, path: Path) -> None:
     write_whole(path, page.encode(errors="replace"))
 
 
-def _maps(findings: Findings) -> list[dict[str, Any]]:
+def _maps(findings: Findings, deciding: str) -> list[dict[str, Any]]:
+    """The analysis that decides has a close-up and its life too."""
     from fepost.view.maps import map_figure
     from fepost.view.scene import Scene
 
@@ -82,8 +83,8 @@ def _maps(findings: Findings) -> list[dict[str, Any]]:
         return []
     scene, found = Scene(findings_grid(findings)), []
     for names in scene.pairs():
-        for field in ["nesf", *["life"] * ("life" in scene.shared_fields(names))]:
-            picture = _embedded(map_figure(scene, names, field, close_up=field == "nesf"))
+        for field in ["nesf", *["life"] * (deciding in names and "life" in scene.shared_fields(names))]:
+            picture = _embedded(map_figure(scene, names, field, close_up=field == "nesf" and deciding in names))
             found.append({"field": scene.scale(names, field).title, "names": names, "picture": picture})
     return found
 

@@ -9,6 +9,7 @@ from matplotlib.colors import LogNorm, Normalize, to_rgb
 from matplotlib.figure import Figure
 
 from fepost.arrays import Floats
+from fepost.output.text_table import rounded_down
 from fepost.view.raster import Camera, Picture, facing, in_sight, rastered
 from fepost.view.scene import CRITICAL, DISC, LABELLED, UNKNOWN, Scale, Scene, Spot
 
@@ -46,7 +47,13 @@ def map_figure(scene: Scene, analyses: list[str], field: str, close_up: bool = F
     )
     unknown = any(np.isnan(scene.surface.point_data[f"{name}_{field}"]).any() for name in analyses)
     notes += ["dashed: hidden from this side"] + ["grey: not evaluated"] * unknown
-    figure.supxlabel("   ·   ".join(notes), fontsize=8, color="#555555")
+    others = [name for name in scene.analyses if name not in analyses and not close_up]
+    figure.supxlabel(
+        "   ·   ".join(notes) + f"\nnot shown: {', '.join(others)}" * bool(others),
+        wrap=True,
+        fontsize=8,
+        color="#555555",
+    )
     return figure
 
 
@@ -90,7 +97,8 @@ def _lit(points: Floats, triangles: Any, camera: Camera) -> tuple[Picture, Float
 
 
 def spot_text(spot: Spot, field: str) -> str:
-    return f"{spot.rank}: node {spot.node}\n{field.replace('_', ' ').replace('nesf', 'NESF')} {spot.value:.3g}"
+    value = rounded_down(spot.value, 3) if field in ("life", "safety_factor") else f"{spot.value:.3g}"
+    return f"{spot.rank}: node {spot.node}\n{field.replace('_', ' ').replace('nesf', 'NESF')} {value}"
 
 
 def _label(axes: Any, spots: list[Spot], field: str, camera: Camera, picture: Picture) -> None:

@@ -9,6 +9,7 @@ from matplotlib.patches import Circle
 
 from fepost.analysis.explanation import Explanation, nesf_after
 from fepost.arrays import Floats
+from fepost.criteria.differentials import Differentials
 from fepost.diagram import diagram_of
 from fepost.tensors.components import COMPONENTS
 from fepost.view.scene import CRITICAL
@@ -16,7 +17,13 @@ from fepost.view.scene import CRITICAL
 
 def point_figure(point: Explanation) -> Figure:
     figure = Figure(figsize=(11.3, 7.2), dpi=150, layout="constrained")
-    figure.suptitle(f"{point.analysis} at {point.place}: NESF {point.values['nesf']:.3f}", parse_math=False)
+    field = point.basis.field
+    in_own_axes = (
+        isinstance(point.basis.methods[0].task.criterion, Differentials)
+        or field.sites.local_axes[point.basis.zones[0]].any()
+    )
+    note = " (x, y and z are its own axes, not the model's)" * bool(in_own_axes)
+    figure.suptitle(f"{point.analysis} at {point.place}: NESF {point.values['nesf']:.3f}{note}", parse_math=False)
     panels = _history, _planes, _path, _shares, _spectrum, _diagram
     for axes, draw in zip(figure.subplots(2, 3).flat, panels, strict=True):
         draw(axes, point)
@@ -50,6 +57,7 @@ def _planes(axes: Any, point: Explanation) -> None:
     values, (x, y) = np.nan_to_num(point.on_planes, posinf=1e3), _flat(point.normals).T
     filled = axes.tricontourf(x, y, values, 14, cmap="viridis")
     bar = axes.figure.colorbar(filled, ax=axes, shrink=0.8)
+    bar.ax.set_title("NESF" if point.has_plane else "τa", fontsize=8)
     bar.ax.tick_params(labelsize=8)
     if point.has_plane and values.min() < 1 < values.max():
         bar.add_lines(axes.tricontour(x, y, values, [1], colors=CRITICAL))
@@ -72,12 +80,13 @@ def _path(axes: Any, point: Explanation) -> None:
     reach = 1.12 * max(radius, 0.02 * abs(point.histories[point.main_block]).max()) or 1
     of = f" of block {point.main_block + 1}" * (len(point.histories) > 1)
     axes.set(title=f"Shear path{of} at ★: τa = {radius:.4g}", xlabel="shear", ylabel="shear across", aspect="equal")
+    axes.locator_params(nbins=5)
     axes.set(xlim=(x - reach, x + reach), ylim=(y - reach, y + reach))
 
 
 def _shares(axes: Any, point: Explanation) -> None:
     shares = 100 * point.values.get("block_share", np.ones(1))
-    if len(point.histories) > len(shares):
+    if "life" not in point.values or len(point.histories) > len(shares):
         _absent(axes, "Share of the damage")
         return
     bars = axes.bar(np.arange(len(shares)) + 1, shares, 0.6, color=[f"C{k % 10}" for k in range(len(shares))])

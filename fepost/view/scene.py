@@ -86,6 +86,8 @@ class Scene:
         names = [analyses] if isinstance(analyses, str) else analyses or self.pairs()[0]
         names = [one_of("analysis", name, self.analyses) for name in names]
         shared = self.shared_fields(names)
+        if field is None and shared[0] == "damage" and all(np.nanmax(self.arrays[f"{n}_damage"]) < 1e-6 for n in names):
+            field = "nesf"  # the map of so little damage would be blank
         return names, shared[0] if field is None else one_of("field", field, shared)
 
     def shared_fields(self, analyses: list[str]) -> list[str]:

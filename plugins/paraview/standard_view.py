@@ -27,7 +27,8 @@ def standard_view(source: Any = None, analysis: str = "", field: str = "") -> An
     analysis = analysis or max(
         (name for name in analyses if shown.startswith(f"{name}_")), key=len, default=analyses[-1]
     )
-    field = field or ("life" if shown == f"{analysis}_life" else "damage" if f"{analysis}_damage" in arrays else "nesf")
+    damaged = f"{analysis}_damage" in arrays and source.PointData[f"{analysis}_damage"].GetRange()[1] > 1e-6
+    field = field or ("life" if shown == f"{analysis}_life" else "damage" if damaged else "nesf")
     view.UseColorPaletteForBackground, view.Background, view.OrientationAxesLabelColor = 0, [1, 1, 1], _INK
     _colour(source, display, view, analysis, field)
     line = simple.Contour(
@@ -48,8 +49,9 @@ def _colour(source: Any, display: Any, view: Any, analysis: str, field: str) -> 
     simple.HideUnusedScalarBars(view)
     colours, (low, high) = simple.GetColorTransferFunction(name), source.PointData[name].GetRange()
     presets = servermanager.vtkSMTransferFunctionPresets.GetInstance()
-    colours.UseLogScale, colours.AutomaticRescaleRangeMode, colours.NanColor = 0, "Never", [0.78] * 3
+    colours.UseLogScale, colours.AutomaticRescaleRangeMode = 0, "Never"
     colours.ApplyPreset(next(name for name in ("Viridis (matplotlib)", "Viridis") if presets.HasPreset(name)), True)
+    colours.NanColor = [0.78] * 3
     power = math.log10(max(low if field == "life" else high, 1e-12))
     if field == "life":
         colours.InvertTransferFunction()
@@ -106,6 +108,7 @@ def _spots(source: Any, view: Any, analysis: str, field: str) -> None:
         side, level = (1 if rank % 2 else -1), sum((a - c) * u for a, c, u in zip(x, centre, up))
         top = [a + side * max((0.23 + 0.07 * (rank > 2)) * size - side * level, 0.05 * size) * u for a, u in zip(x, up)]
         label.TextPropMode, label.BillboardPosition, label.Color, label.FontSize = "Billboard 3D Text", top, _INK, 14
+        label.BackgroundColor = [1, 1, 1, 0.85]
         _plain(simple.Line(registrationName=f"{_PREFIX}leader {rank}", Point1=x, Point2=top), view, _INK)
         if normals is not None and abs(normals[row]).sum() > 0:
             a, b, c = normals[row]

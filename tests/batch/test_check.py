@@ -136,3 +136,12 @@ def test_a_table_never_replaces_another_file(check):
     Path("track.csv").write_text("f\n1\n")
     assert "would be lost" in check("a.toml", "--csv", "track.csv")[1]
     assert "not the output of" in check("a.toml", "--compare", "track.csv")[1]
+
+
+@pytest.mark.parametrize(
+    ("amplitude", "more", "status"), [(0, "", 1), (1e-4, "", 1), (1e-4, "fail_on_warnings = false", 0)]
+)
+def test_a_void_result_does_not_pass(check, amplitude, more, status):
+    write("a", amplitude, JOB + more)
+    found, (job,) = check("a.toml")
+    assert found == status and ("A warning counts" if status else "safety factor >1000") in job["reasons"][0]
