@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
@@ -80,5 +80,8 @@ def test_nesf_is_one_exactly_where_damage_is_one(criterion, options, history):
 @seeded
 @given(histories, st.integers(1, 13))
 def test_the_starting_point_of_a_cycle_is_irrelevant(criterion, options, history, shift):
-    nesf = fepost.evaluate(history, STEEL, criterion, **options).nesf
-    assert fepost.evaluate(np.roll(history, shift, axis=0), STEEL, criterion, **options).nesf == near(nesf, criterion)
+    cycles = history, np.roll(history, shift, axis=0)
+    if criterion == "energy":  # a last state that repeats the first closes the cycle, and is no step of it
+        assume(all((cycle[0] != cycle[-1]).any() for cycle in cycles))
+    nesf = fepost.evaluate(cycles[0], STEEL, criterion, **options).nesf
+    assert fepost.evaluate(cycles[1], STEEL, criterion, **options).nesf == near(nesf, criterion)

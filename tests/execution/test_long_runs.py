@@ -31,6 +31,11 @@ averaging = { radius = 1 }
 """
 
 
+def assert_to_rounding(one, other):
+    """Code that another process has compiled may fuse other products."""
+    np.testing.assert_allclose(one, other, 1e-12)
+
+
 @pytest.fixture(scope="module")
 def client():
     settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
@@ -52,8 +57,8 @@ def test_workers_give_what_one_process_does_even_if_one_is_killed(client, cube):
     analyses = [fepost.Analysis(averaging={"radius": 1}), fepost.Analysis(weighted, surface_only=True)]
     job = fepost.Job(results="cube.frd", material=STEEL, analyses=analyses)
     here, there = fepost.run(job), fepost.run(job, scheduler=client)
-    np.testing.assert_array_equal(here["findley_nonlocal"].life, there["findley_nonlocal"].life)
-    np.testing.assert_allclose(here["weighted"].nesf, there["weighted"].nesf, 1e-12)  # each process compiles it
+    assert_to_rounding(here["findley_nonlocal"].life, there["findley_nonlocal"].life)
+    assert_to_rounding(here["weighted"].nesf, there["weighted"].nesf)
 
     victim, found = next(iter(client.run(os.getpid).values())), {}
     stress = np.random.default_rng(0).normal(0, 100, (6000, 8, 6))
@@ -68,9 +73,7 @@ def test_workers_give_what_one_process_does_even_if_one_is_killed(client, cube):
 
     with connected(client):
         collect_chunks(Portable(work, stress.__getitem__), len(stress), 100, keep, ())
-    np.testing.assert_array_equal(
-        np.concatenate([own["nesf"] for own in found.values()]), fepost.evaluate(stress, STEEL).nesf
-    )
+    assert_to_rounding(np.concatenate([own["nesf"] for own in found.values()]), fepost.evaluate(stress, STEEL).nesf)
     assert (
         os.getpid() not in {own["worker"][0] for own in found.values()} and victim not in client.run(os.getpid).values()
     )
@@ -83,7 +86,7 @@ def test_the_command_line_with_an_address_and_with_local_workers(client, cube, f
         for flags in ([], ["--scheduler", client.scheduler.address])
     )
     assert [(job["name"], job["status"], job["nesf"]) for job in there] == [
-        (j["name"], j["status"], j["nesf"]) for j in here
+        (j["name"], j["status"], pytest.approx(j["nesf"], rel=1e-12)) for j in here
     ]
     command = [
         sys.executable,
@@ -99,7 +102,7 @@ def test_the_command_line_with_an_address_and_with_local_workers(client, cube, f
         "2",
     ]
     assert "Traceback" not in subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    np.testing.assert_array_equal(*(pyvista.read(name)["findley_nonlocal_life"] for name in ("out.vtu", "far.vtu")))
+    assert_to_rounding(*(pyvista.read(name)["findley_nonlocal_life"] for name in ("out.vtu", "far.vtu")))
     assert "cannot be reached" in fepost_command("run", "job.toml", "--scheduler", "no://127.0.0.1")[2]
 
 

@@ -89,7 +89,8 @@ def test_files_of_other_solvers(name):
         grids = [grid for _, [grid] in exodus_series(WILD / name, (WILD / name).read_bytes())]
         field = choose_field(grids[0], None, True)[0]
         for spot in expected["spots"]:
-            found = tensors(field.columns(grids[spot["frame"] - 1]), field.named, True)[spot["element_index"]]
+            columns = field.columns(grids[spot["frame"] - 1])
+            found = tensors(columns, field.named, True, np.nanmax(abs(columns)))[spot["element_index"]]
             assert found == pytest.approx(spot["tensor"], rel=1e-14)
         return
     if "discontinuous" in name:
