@@ -24,8 +24,9 @@ from fepost.errors import InputError, unknown, warn
 from fepost.execution.cluster import connected
 from fepost.execution.journal import Journal
 from fepost.execution.resources import checked_limits, using
-from fepost.files import PathLike, as_path, check_writable
-from fepost.inputs import noting_inputs
+from fepost.files.inputs import noting_inputs
+from fepost.files.paths import PathLike, as_path
+from fepost.files.writing import check_writable
 from fepost.loading.programme import life_unit
 from fepost.mesh.mesh import Mesh
 from fepost.output.csv_table import write_csv

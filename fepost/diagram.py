@@ -14,7 +14,7 @@ from fepost.arrays import Floats
 from fepost.criteria.own import Formula
 from fepost.criteria.table import name_of
 from fepost.errors import InputError, warn
-from fepost.files import PathLike, as_path
+from fepost.files.paths import PathLike, as_path
 from fepost.material.material import Material
 from fepost.output.figures import save_figure
 

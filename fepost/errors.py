@@ -103,6 +103,12 @@ def one_of(name: str, value: object, known: Iterable[str]) -> str:
     return value
 
 
+def spelt_as(name: str, known: Iterable[str]) -> str:
+    """The known name that differs only in letter case, if there is just one. Otherwise the name itself."""
+    alike = [other for other in known if other.lower() == name.lower()]
+    return alike[0] if len(alike) == 1 else name
+
+
 def check_keys(table: Iterable[str], known: Sequence[str]) -> None:
     for key in table:
         one_of("key", key, known)

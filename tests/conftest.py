@@ -5,6 +5,7 @@ from fepost.cli import main
 
 def pytest_addoption(parser):
     parser.addoption("--all-decks", action="store_true", help="solve and read every deck of calculix-ccx-test")
+    parser.addoption("--damages", type=int, default=20, help="how often each file is damaged in each way")
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import fepost
 from tests.support.places import ROOT
 
 LAYERS = [
-    *("version", "arrays", "errors", "inputs", "files", "execution", "jit"),
+    *("version", "arrays", "errors", "files", "execution", "jit"),
     *("tensors", "mesh", "material", "readers", "averaging", "loading", "criteria", "rules", "accumulation"),
     *(
         "analysis",

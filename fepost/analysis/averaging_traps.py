@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fepost.analysis.job import Analysis
 from fepost.analysis.radii import Reach
 from fepost.averaging.settings import Averaging
 from fepost.mesh.results import Results
@@ -11,6 +12,17 @@ _UNITS = "threshold_sif is in stress·√length of the model: for mm, multiply M
 
 def at_hot_spot(results: Results, averaging: Averaging, reach: Reach, site: int) -> list[str]:
     return _against_mesh(results, reach, results.sites.nodes[site]) + _cut(results, averaging, reach.radius, site)
+
+
+def off_threshold(analysis: Analysis, reach: Reach) -> list[str]:
+    """Ahead of a crack the stress is triaxial, so L/2 and 2L hold only where the greatest principal stress counts."""
+    averaging = analysis.averaging
+    assert averaging
+    from_threshold = reach.critical_distance and not averaging.critical_distance
+    return [
+        f"a {averaging.kind} gives back threshold_sif only under max-principal. Under {analysis.criterion} a sharp "
+        "notch may read a third too low. Use a ball, or find the radius with `fepost calibrate`."
+    ] * bool(from_threshold and averaging.kind in ("point", "line") and analysis.criterion != "max-principal")
 
 
 def _against_mesh(results: Results, reach: Reach, node: int) -> list[str]:
@@ -54,9 +66,7 @@ def _cut(results: Results, averaging: Averaging, radius: float, site: int) -> li
             if not (stated or on_axis) and len(stress) > 2 and stress[..., axis].sum() > 0.4 * stress.sum():
                 found.append(
                     f"the hot spot, {results.site_name(site)}, is at the plane {name} = {at + 0.0:g}, which bears "
-                    f"stress but "
-                    f'is taken as a surface. If the model was cut there, add symmetry = ["{name} = {at + 0.0:g}"] '
-                    f"to the "
-                    "averaging (on the command line: --symmetry)."
+                    f'stress but is taken as a surface. If the model was cut there, add symmetry = ["{name} = '
+                    f'{at + 0.0:g}"] to the averaging (on the command line: --symmetry).'
                 )
     return found

@@ -53,8 +53,8 @@ def beyond_the_curve(task: Task, frames: Floats, nesf: float, place: str) -> lis
 def _ignored_mean(task: Task, frames: Floats, place: str) -> list[str]:
     histories = [] if task.material.ultimate_strength else _histories(task.programme, frames)
     return [
-        f"the history at {place} has a mean stress, and without ultimate_strength idd takes its peaks "
-        "as fully reversed. Add ultimate_strength to the material."
+        f"the history at {place} has a mean stress, and without ultimate_strength idd takes the path about zero, "
+        "which can be far from the truth either way. Add ultimate_strength to the material."
     ] * any(np.abs(h.max(axis=0) + h.min(axis=0)).max() > 0.2 * np.ptp(h, axis=0).max() for h in histories)
 
 

@@ -19,8 +19,8 @@ from fepost.analysis.zones import worst_at_nodes
 from fepost.arrays import Floats, Ints
 from fepost.averaging.table import NonLocal, non_local
 from fepost.errors import InputError, located
-from fepost.files import as_path
-from fepost.inputs import Inputs, noting_inputs
+from fepost.files.inputs import Inputs, noting_inputs
+from fepost.files.paths import as_path
 from fepost.loading.block import with_files
 from fepost.loading.programme import Programme, life_unit
 from fepost.material.material import sn_curve
@@ -79,6 +79,8 @@ def carry_out(
             if analysis.averaging and is_new:
                 reach = own[analysis.name][list(basis.methods).index(basis.method_at(worst))]
                 warnings += averaging_traps.at_hot_spot(results, analysis.averaging, reach, worst)
+            if analysis.averaging:
+                warnings += averaging_traps.off_threshold(analysis, own[analysis.name][0])
             if life_unit(programme) == "cycles" and task.rule.uses_cycles:
                 too_high = too_high or traps.life_range(evaluation.life)
             evaluations[analysis.name], bases[analysis.name] = evaluation, basis

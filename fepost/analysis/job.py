@@ -10,8 +10,8 @@ from fepost.analysis.method import checked_options
 from fepost.averaging.settings import Averaging, averaging_of
 from fepost.criteria.own import Formula
 from fepost.criteria.table import name_of
-from fepost.errors import InputError, Keyed, located, one_of, positive
-from fepost.files import PathLike, as_path
+from fepost.errors import InputError, Keyed, located, one_of, positive, spelt_as
+from fepost.files.paths import PathLike, as_path
 from fepost.loading.block import Block
 from fepost.material.material import Material, sn_curve
 from fepost.readers.request import ReadOptions
@@ -133,9 +133,10 @@ class Job(ReadOptions):
         for name in names:
             if names.count(name) > 1:
                 raise InputError(f'two analyses are named "{name}". Give each its own name.')
-        with located("check"):
-            for name in self.check.analyses if self.check else ():
-                one_of("analysis", name, names)
+        if self.check:
+            with located("check"):
+                counted = [one_of("analysis", spelt_as(name, names), names) for name in self.check.analyses]
+            vars(self).update(check=replace(self.check, analyses=counted))
 
     def materials(self) -> list[Material]:
         """The job's own, then that of each region."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, fields
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,7 +15,7 @@ from fepost.analysis.method import option_names
 from fepost.analysis.toml_file import read_toml
 from fepost.averaging.settings import averaging_table
 from fepost.errors import InputError, check_keys, located
-from fepost.files import as_path
+from fepost.files.paths import as_path, starting_from
 from fepost.loading.block import Block, with_files
 from fepost.loading.frames import frame_numbers, frame_ranges
 from fepost.material.material import Material
@@ -56,8 +57,10 @@ def load_job(path: Path, folder: Path | None = None, results: Path | None = None
                 raise InputError(f"{key} is missing. Add {example}.")
         settings = {key: table[key] for key in _TOP_KEYS if key in table}
         names = table["results"] if isinstance(table["results"], list) else [table["results"]]
-        settings["results"] = [home / as_path("results", name) for name in names]
-        settings |= {key: home / as_path(key, table[key]) for key in ("output", "report", "mesh") if key in table}
+        settings["results"] = [starting_from(home, as_path("results", name)) for name in names]
+        settings |= {
+            key: starting_from(home, as_path(key, table[key])) for key in ("output", "report", "mesh") if key in table
+        }
     with located(f"{path}, [material]"):
         material = material_of(table["material"], home)
     scope = {key: table[key] for key in _SCOPE_KEYS if key in table}
@@ -170,7 +173,9 @@ def _material(table: dict[str, Any]) -> Material:
 
 
 def material_of(material: object, folder: Path) -> Material:
-    return _material(material) if isinstance(material, dict) else load_material(folder / as_path("material", material))
+    if isinstance(material, dict):
+        return _material(material)
+    return load_material(starting_from(folder, as_path("material", material)))
 
 
 def _check(table: dict[str, Any]) -> Check:
@@ -191,7 +196,7 @@ def _block(table: dict[str, Any], folder: Path) -> Block:
     for key in set(table) & {"criterion", "rule", "averaging"}:
         raise InputError(f"{key} belongs in an [[analysis]].")
     _check_section(table, _BLOCK_KEYS)
-    return with_files(Block(**table), folder.joinpath)
+    return with_files(Block(**table), partial(starting_from, folder))
 
 
 def _analysis(table: dict[str, Any]) -> Analysis:

@@ -10,13 +10,14 @@ from fepost.analysis.evaluation import static_frame
 from fepost.analysis.job import Job
 from fepost.errors import InputError, located
 from fepost.execution.store import side_by_side
-from fepost.files import as_path
+from fepost.files.paths import as_path
 from fepost.loading.block import Term, channel_terms, is_file, is_rainflow, static_terms
 from fepost.loading.frames import check_frames
 from fepost.loading.history import as_given
 from fepost.loading.programme import Programme, Stage, load_series, on_used_frames, resolve
 from fepost.loading.series import LoadSeries
 from fepost.mesh.results import Frame, Results
+from fepost.readers.notes import LeftOut
 from fepost.readers.request import Request
 from fepost.readers.table import check_alike, read_files
 
@@ -75,7 +76,7 @@ def with_loading(
             with located(f"block {number}" if len(job.blocks) > 1 or series or block.static is not None else None):
                 programme.append(resolve(block, series, range(len(results.frames)), add_static, times))
         except InputError as error:  # the frames that the user misses may be among those left out
-            notes = [f"({note})" for note in results.warnings if "left out" in note]
+            notes = [f"({note})" for note in results.warnings if isinstance(note, LeftOut)]
             raise InputError(" ".join([str(error), *notes])) from None
 
     used, programme = on_used_frames(programme)

@@ -9,11 +9,11 @@ import numpy as np
 from fepost.analysis.job import Analysis, Job
 from fepost.analysis.threshold import radius_at_threshold
 from fepost.arrays import Bools, Floats
+from fepost.averaging.weights import Weight, weight_at
 from fepost.errors import InputError, located
 from fepost.material.material import Material
 from fepost.mesh.results import Results
 
-_DEPTHS = {"point": 0.5, "line": 2.0}
 _POISSON = 0.3
 
 
@@ -53,8 +53,8 @@ def site_radii(own: Sequence[Reach], zones: Sequence[Bools]) -> Floats:
 def found_reach(analysis: Analysis, material: Material, results: Results) -> Reach:
     assert analysis.averaging and material.fatigue_limit
     averaging, mesh, length = analysis.averaging, results.mesh, _critical_distance(analysis, material)
-    if averaging.kind in _DEPTHS:
-        return Reach(_DEPTHS[averaging.kind] * length, length)
+    if averaging.kind in ("point", "line"):
+        return Reach(length / 2 * (1 if averaging.kind == "point" else _line_factor(averaging.weight)), length)
     turns = mesh.axisymmetric if averaging.axisymmetric is None else averaging.axisymmetric
     skins = mesh.expanded_shells is not None and mesh.expanded_shells.all()
     dimension = (
@@ -72,6 +72,13 @@ def found_reach(analysis: Analysis, material: Material, results: Results) -> Rea
         intensity, averaging, analysis.criterion, analysis.options, material, dimension, poisson
     )
     return Reach(radius, length)
+
+
+def _line_factor(weight: Weight) -> float:
+    """(∫w/√x dx / ∫w dx)², so that the mean of K/√(2πx) is that at L/2. It is 4 for the uniform weight."""
+    roots = (np.arange(4000) + 0.5) / 4000
+    weights = weight_at(weight, roots**2)
+    return round(float(weights.sum() / (weights * roots).sum()) ** 2, 9)
 
 
 def _critical_distance(analysis: Analysis, material: Material) -> float:

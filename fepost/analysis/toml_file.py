@@ -6,9 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from fepost.errors import InputError, located, number
-from fepost.files import read_text
+from fepost.files.reading import read_text
 from fepost.version import FORMAT_VERSION
 
+_CHOICES = (
+    *("rule", "counting", "residue", "kind", "weight", "mode", "loading", "terms"),
+    *("mean_stress", "calibration", "equivalent", "critical_plane"),
+)
+"""The keys whose values are words of fepost's own."""
 _HINTS = (
     (r'"[^"]*\\', "Write a Windows path with / or in single quotes."),
     (r"[“”„‘’]", 'Use straight quotes: ".'),
@@ -22,11 +27,13 @@ _HINTS = (
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    """The file's tables, with their keys in lower case and the format version checked and removed."""
+    """The file's tables, with their keys and choices in lower case, and the format version checked and removed."""
     text = read_text(path)
     try:
         table = _lower_case_keys(tomllib.loads(text), path)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:  # an integer of thousands of digits is a plain ValueError
         raise InputError(_syntax_message(path, text, str(error))) from None
     version = table.pop("format_version", FORMAT_VERSION)
     with located(path):
@@ -47,8 +54,14 @@ def _lower_case_keys(value: Any, path: Path) -> Any:
     for key, item in value.items():
         if key.lower() in table:
             raise InputError(f'{path} gives "{key.lower()}" twice, in different letter case. Keep one.')
-        table[key.lower()] = _lower_case_keys(item, path)
+        table[key.lower()] = _lower_case_keys(_lower_case_choice(item) if key.lower() in _CHOICES else item, path)
     return table
+
+
+def _lower_case_choice(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_lower_case_choice(item) for item in value]
+    return value.lower() if isinstance(value, str) else value
 
 
 def _syntax_message(path: Path, text: str, error: str) -> str:

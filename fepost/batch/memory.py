@@ -12,8 +12,8 @@ from fepost.analysis.job import Job
 from fepost.analysis.job_file import job_text
 from fepost.criteria.table import CRITERIA
 from fepost.errors import InputError
-from fepost.files import write_whole
-from fepost.inputs import Inputs, checksum, program_digest
+from fepost.files.inputs import Inputs, checksum, program_digest
+from fepost.files.writing import write_whole
 
 
 class Memory:

@@ -18,7 +18,8 @@ from fepost.batch.memory import Memory
 from fepost.errors import InputError
 from fepost.execution.cluster import on_workers
 from fepost.execution.resources import Resources, resources, using
-from fepost.inputs import noting_inputs
+from fepost.files.inputs import noting_inputs
+from fepost.files.paths import is_toml, unpacked_name
 from fepost.loading.programme import life_unit
 from fepost.output.fields import capped_fields
 
@@ -83,13 +84,13 @@ def outcome_of(case: Case, limits: Mapping[str, float], memory: Memory | None, s
 
 def _job(case: Case, limits: Mapping[str, Any]) -> Job:
     """With other results, the job's files are written beside those, and named after them."""
-    if case.job.suffix.lower() != ".toml":
+    if not is_toml(case.job):
         raise InputError(
             f"{case.job} is not a job file. For result files, write: fepost check JOB.toml --results FILES."
         )
     job = load_job(case.job, results=case.results)
     if case.results:
-        stem = Path(case.results.name.removesuffix(".gz")).stem
+        stem = unpacked_name(case.results).stem
         named = {key: Path(own) for key in ("output", "report") if (own := getattr(job, key))}
         job = replace(job, **{key: case.results.with_name(f"{stem}_{own.name}") for key, own in named.items()})  # type: ignore[arg-type]
     return replace(job, check=Check(**(asdict(job.check) if job.check else {}) | dict(limits)))

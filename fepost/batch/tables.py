@@ -10,7 +10,8 @@ from xml.etree import ElementTree
 
 from fepost.batch.outcome import ERROR, FAILED, NUMBERS, PASSED, Outcome
 from fepost.errors import InputError
-from fepost.files import read_text, write_whole
+from fepost.files.reading import read_text
+from fepost.files.writing import write_whole
 from fepost.output.csv_table import write_rows
 from fepost.output.fields import CAPS
 from fepost.output.text_table import rounded_down, rounded_up, text_table

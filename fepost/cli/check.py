@@ -6,7 +6,8 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from fepost.errors import InputError
-from fepost.files import as_path, check_writable, matching_files
+from fepost.files.paths import as_path, matching_files
+from fepost.files.writing import check_writable
 
 SUMMARY = "run many jobs against their limits; exit 0 if all pass, 1 if one fails, 2 if one cannot be checked"
 

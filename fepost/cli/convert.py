@@ -4,7 +4,8 @@ from argparse import ArgumentParser, Namespace
 
 from fepost.cli.reading import define_read_flags, read_options
 from fepost.errors import InputError
-from fepost.files import as_path, check_writable
+from fepost.files.paths import as_path
+from fepost.files.writing import check_writable
 
 SUMMARY = "write the stresses of any result file as a series for ParaView"
 
@@ -17,7 +18,7 @@ def define(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     from fepost.cli.terminal import print_warnings, showing_progress
-    from fepost.inputs import noting_inputs
+    from fepost.files.inputs import noting_inputs
     from fepost.output.series import write_series
     from fepost.readers.request import ReadOptions, Request
     from fepost.readers.table import read_files, result_files

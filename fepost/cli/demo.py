@@ -4,7 +4,9 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from fepost.errors import InputError
-from fepost.files import as_path, make_folder, reading, write_whole
+from fepost.files.paths import as_path
+from fepost.files.reading import reading
+from fepost.files.writing import make_folder, write_whole
 
 SUMMARY = "run a bundled, solved model from start to finish"
 

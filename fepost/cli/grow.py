@@ -5,7 +5,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
-from fepost.files import as_path
+from fepost.files.paths import as_path
 
 SUMMARY = "take a part through initiation to a growing crack, by solving its deck again and again with CalculiX"
 

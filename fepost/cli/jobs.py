@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from fepost.cli.reading import READ_FLAGS, define_read_flags, read_options
 from fepost.errors import InputError
-from fepost.files import as_path
+from fepost.files.paths import as_path, is_toml
 
 if TYPE_CHECKING:
     from fepost.analysis.job import Job
@@ -46,14 +46,24 @@ def define_job_flags(parser: ArgumentParser, with_radius: bool = True) -> None:
     parser.set_defaults(radius=None)
     if with_radius:
         add("--radius", type=float, help="also evaluate the stress averaged over this radius")
-    add("--averaging", metavar="KIND", help="ball (default), disc, point or line; without --radius, by threshold_sif")
-    add("--weight", metavar="NAME", help="of the average: uniform (default), bell or gaussian")
+    add(
+        "--averaging",
+        type=str.lower,
+        metavar="KIND",
+        help="ball (default), disc, point or line; without --radius, by threshold_sif",
+    )
+    add("--weight", type=str.lower, metavar="NAME", help="of the average: uniform (default), bell or gaussian")
     add("--symmetry", action="append", metavar="LIST", help="the planes at which the model was cut, such as x,y=20")
     add("--axisymmetric", action="store_true", default=None, help="average a plane model as a body about its y axis")
     add("--frames", metavar="LIST", help="the frames of the cycle, from 1, such as 3 or 1-12 or 1,4 (default: all)")
     add("--ratio", type=float, metavar="R", help="cycle between the one frame and R times it; -1 is fully reversed")
     add("--with-zero", action="store_true", default=None, help="add the unloaded state to the cycle")
-    add("--counting", metavar="HOW", help="cycle (default) takes the frames as one cycle; rainflow counts them")
+    add(
+        "--counting",
+        type=str.lower,
+        metavar="HOW",
+        help="cycle (default) takes the frames as one cycle; rainflow counts them",
+    )
     add("--repeats", type=float, metavar="N", help="how often it is applied (default: knee_cycles; 1 with rainflow)")
     add("--stress-scale", type=float, metavar="FACTOR", help="multiply the stresses; 1e-6 turns Pa into MPa")
     add("--sets", action="append", metavar="LIST", help="evaluate only these node or element sets, such as FILLET,BORE")
@@ -62,7 +72,7 @@ def define_job_flags(parser: ArgumentParser, with_radius: bool = True) -> None:
 
 
 def is_job_file(options: Namespace) -> bool:
-    return as_path("RESULTS", options.files[0]).suffix.lower() == ".toml"
+    return is_toml(as_path("RESULTS", options.files[0]))
 
 
 def job_of(options: Namespace, default_averaging: str | None = None) -> tuple["Job", object]:

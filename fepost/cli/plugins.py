@@ -5,7 +5,8 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from fepost.files import as_path, make_folder, plugins_folder, write_whole
+from fepost.files.paths import as_path, plugins_folder
+from fepost.files.writing import make_folder, write_whole
 
 SUMMARY = "say where the plugins for ParaView and Abaqus are, or install the one for ParaView"
 

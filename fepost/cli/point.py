@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fepost.cli.jobs import define_job_flags, job_of
 from fepost.errors import one_of
-from fepost.files import as_path
+from fepost.files.paths import as_path
 
 SUMMARY = "show why a node has its value: its history, planes, shear path, blocks, spectrum and S-N diagram"
 

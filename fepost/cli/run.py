@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from fepost.cli.jobs import define_job_flags, is_job_file, job_of
-from fepost.files import as_path
-from fepost.inputs import noting_inputs
+from fepost.files.inputs import noting_inputs
+from fepost.files.paths import as_path, unpacked_name
 
 SUMMARY = "evaluate fatigue at every node, print the worst, and write a VTU or CSV file"
 
@@ -37,7 +37,7 @@ def execute(options: Namespace) -> int:
     first = as_path("RESULTS", options.files[0])
     with noting_inputs() as inputs:  # the job and material files too
         job, source = job_of(options)
-    name = f"{Path(result_files(first)[0].name.removesuffix('.gz')).stem}_fatigue.vtu"
+    name = f"{unpacked_name(result_files(first)[0]).stem}_fatigue.vtu"
     if options.output is not None:
         job = replace(job, output=as_path("--output", options.output))
     if options.report is not None:

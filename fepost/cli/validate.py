@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from fepost.errors import InputError, one_of
-from fepost.files import as_path
+from fepost.files.paths import as_path
 
 SUMMARY = "score criteria on a table of fatigue tests, and plot predicted against measured"
 

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from fepost.files import as_path
+from fepost.files.paths import as_path
 
 SUMMARY = "show a result of fepost in a window, or save the picture"
 

@@ -47,12 +47,14 @@ def _beta(ratio: float, poisson: float) -> float:
 
 
 def _dwell(times: Floats | None, samples: int) -> Floats:
-    """Each sample's share of the period. Unless the times close the cycle, its last step is like its neighbours."""
-    if times is None:
-        return np.full(samples, 1 / samples)
-    steps = np.diff(times)
+    """Each sample's share of the period: if a further step leads back to the first, and if the last is the first.
+
+    Unless the times give that further step, it is like its neighbours.
+    """
+    steps = np.ones(samples) if times is None else np.diff(times)
     steps = steps if len(steps) == samples else np.append(steps, (steps[0] + steps[-1]) / 2)
-    return np.asarray((steps + np.roll(steps, 1)) / (2 * steps.sum()))
+    rows = [(own + np.roll(own, 1)) / (2 * own.sum()) for own in (steps, steps[:-1])]
+    return np.array([rows[0], [*rows[1], 0.0]])
 
 
 def _measures(frames: Floats, weights: Weights, constants: Constants) -> tuple[Floats, ...]:
@@ -71,12 +73,13 @@ def _weighted(j2: float, pressure_squared: float, poisson: float, beta: float) -
 
 
 @inlined
-def _ends_as_it_starts(states: Floats, count: int) -> bool:
+def _ends_as_it_starts(states: Floats, count: int, even: bool) -> bool:
+    """Without times, equal states at both ends of a hold are steps of it."""
     gap, step = 0.0, 0.0
     for c in range(6):
         gap += (states[count - 1, c] - states[0, c]) ** 2
         step += (states[count - 1, c] - states[count - 2, c]) ** 2
-    return count > 2 and gap < 1e-8 * step
+    return count > 2 and (gap < 1e-8 * step or (gap == 0 and not even))
 
 
 @kernel
@@ -87,14 +90,14 @@ def _fill(
     for node in range(len(frames)):
         count = fill_states(frames[node], weights, path)
         if count:
-            mean, pressure, j2, square, stretch = (0.0, 0.0, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0, 1.0
-            if even and _ends_as_it_starts(states, count):
-                count, stretch = count - 1, count / (count - 1)
+            mean, pressure, j2, square = (0.0, 0.0, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0
+            closed = int(_ends_as_it_starts(states, count, even))
+            count -= closed
             for t in range(count):
-                share = stretch * dwell[t]
+                share = dwell[closed, t]
                 mean, pressure = plus(mean, share, deviator(states, t)), pressure + share * states[t, HYDROSTATIC]
             for t in range(count):
-                share = 0.25 if count == 2 else stretch * dwell[t]  # two states stand for a sinusoid
+                share = 0.25 if count == 2 else dwell[closed, t]  # two states stand for a sinusoid
                 change = difference(deviator(states, t), mean)
                 j2, square = (
                     j2 + share * inner(change, change),

@@ -19,7 +19,7 @@ from fepost.criteria.max_principal import MAX_PRINCIPAL
 from fepost.criteria.own import Formula, OwnCriterion, own_criterion
 from fepost.criteria.papadopoulos import PAPADOPOULOS
 from fepost.criteria.papuga import PAPUGA
-from fepost.errors import InputError, number, one_of, positive
+from fepost.errors import InputError, number, one_of, positive, spelt_as
 
 Function = TypeVar("Function", bound=Callable[..., float])
 
@@ -69,9 +69,9 @@ def plane_criterion(function: Function) -> Function:
 
 
 def name_of(criterion: str | Formula, name: str | None = None) -> str:
-    """A function is entered in the table."""
+    """A function is entered in the table. A name may be in any letter case."""
     if not callable(criterion):
-        return criterion
+        return _as_listed(criterion)
     if not hasattr(getattr(criterion, "py_func", criterion), "__code__"):
         raise InputError(f"a criterion is a name or a plain function, not {type(criterion).__name__}.")
     name = name or re.sub(r"[\W_]+", "-", criterion.__name__).strip("-")
@@ -99,7 +99,14 @@ def criterion_names() -> list[str]:
     return list(dict.fromkeys([*CRITERIA, *_OWN, *(point.name for point in entry_points(group=_GROUP))]))
 
 
+def _as_listed(name: str) -> str:
+    if not isinstance(name, str) or name in CRITERIA or name in _OWN:
+        return name
+    return spelt_as(name, criterion_names())
+
+
 def entry_of(name: str) -> Entry:
+    name = _as_listed(name)
     if not isinstance(name, str) or name not in CRITERIA.keys() | _OWN.keys():
         point = entry_points(group=_GROUP)[one_of("criterion", name, criterion_names())]
         try:

@@ -9,14 +9,16 @@ import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from fepost.arrays import Floats
 from fepost.errors import InputError
-from fepost.files import make_folder, write_whole
-from fepost.inputs import Inputs, checksum, program_digest
+from fepost.files.inputs import Inputs, checksum, program_digest
+from fepost.files.paths import is_toml
+from fepost.files.writing import make_folder, write_whole
 
 _INTERVAL, _WORTH = 2.0, 3e7
 """Seconds between files, and the bytes per second of work above which it is better done again than kept."""
@@ -41,12 +43,18 @@ class Journal:
             self._check()
         return Page(self, f"{key}-{self.seen[key]}")
 
+    def file(self, page: str, start: int) -> Path:
+        """Named after the job and its inputs too, since another run with the same output may write here at once."""
+        digest = hashlib.sha256(json.dumps(self._manifest, sort_keys=True).encode()).hexdigest()
+        return self.folder / f"{digest[:12]}-{page}-{start}.npz"
+
+    @cached_property
     def _manifest(self) -> dict[str, object]:
         """A large file goes by its size and time, since reading it again would take as long as the work."""
         files = {
             str(path): list(stamp) if stamp[0] > _LARGEST_HASHED else checksum(path, stamp)
             for path, stamp in self.inputs.items()
-            if path.suffix.lower() != ".toml"
+            if not is_toml(path)
         }
         return {"the job": self.job, "fepost": program_digest(), **files}
 
@@ -55,7 +63,7 @@ class Journal:
             earlier = dict(json.loads((self.folder / "run.json").read_bytes()))
         except (OSError, ValueError, TypeError):
             earlier = {}
-        now = self._manifest()
+        now = self._manifest
         for name in {**earlier, **now}:
             if now.get(name) is None or earlier.get(name) != now[name]:
                 raise InputError(f"{name} has changed since the run that left {self.folder}. Run it without --resume.")
@@ -65,7 +73,7 @@ class Journal:
         if not self.is_open:
             self.discard()
             make_folder(self.folder)
-            write_whole(self.folder / "run.json", json.dumps(self._manifest()).encode())
+            write_whole(self.folder / "run.json", json.dumps(self._manifest).encode())
             self.is_open = True
 
     def discard(self) -> None:
@@ -86,7 +94,7 @@ class Page:
         start = 0
         while self.journal.resume:
             try:
-                with np.load(self.journal.folder / f"{self.name}-{start}.npz") as file:
+                with np.load(self.journal.file(self.name, start)) as file:
                     arrays = {name: file[name] for name in file.files}
             except (OSError, ValueError, EOFError, zipfile.BadZipFile):
                 break
@@ -112,6 +120,6 @@ class Page:
             np.savez(content, **{name: np.concatenate([own[name] for _, own in chunks]) for name in chunks[0][1]})  # type: ignore[arg-type]
             with suppress(InputError):
                 self.journal.open()
-                write_whole(self.journal.folder / f"{self.name}-{chunks[0][0].start}.npz", content.getvalue())
+                write_whole(self.journal.file(self.name, chunks[0][0].start), content.getvalue())
                 self.is_kept = True
         self.since = time.monotonic()

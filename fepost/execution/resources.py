@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from fepost.errors import InputError
-from fepost.files import PathLike, as_path
+from fepost.files.paths import PathLike, as_path
 
 _UNITS = {"k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12, "ki": 2**10, "mi": 2**20, "gi": 2**30, "ti": 2**40}
 

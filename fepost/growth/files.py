@@ -1,13 +1,16 @@
 """What growth leaves: a series of its stages for ParaView, a table and a plot."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
+import filelock
 import numpy as np
 
 from fepost.arrays import Bools
 from fepost.errors import InputError
-from fepost.files import check_writable, make_folder, write_whole
+from fepost.files.writing import check_writable, make_folder, write_whole
 from fepost.growth.pieces import Pieces
 from fepost.growth.solver import Solution
 from fepost.growth.state import State
@@ -38,6 +41,23 @@ def files_for(output: Path, deck: Path) -> Files:
         raise InputError(f"{deck} lies in the work folder {files.folder}. Choose another name for the output.")
     make_folder(files.folder)
     return files
+
+
+@contextmanager
+def alone_in(folder: Path) -> Iterator[None]:
+    """Two runs would solve each other's stages. The system lifts the lock however the process ends."""
+    lock = filelock.FileLock(folder / "lock")
+    try:
+        with suppress(NotImplementedError):  # some network disks have no locks
+            lock.acquire(blocking=False)
+    except filelock.Timeout:
+        raise InputError(f"another run is at work in {folder}. Wait for it, or choose another output.") from None
+    except OSError as error:
+        raise InputError(f"the folder {folder} cannot be used: {error.strerror}. Choose another output.") from None
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 def write_stage(files: Files, state: State, pieces: Pieces, solution: Solution, broken: Bools) -> None:

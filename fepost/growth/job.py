@@ -14,7 +14,7 @@ from fepost.analysis.method import Method
 from fepost.analysis.toml_file import read_toml
 from fepost.criteria.table import default_options
 from fepost.errors import InputError, Keyed, check_keys, located, one_of, positive
-from fepost.files import PathLike, as_path
+from fepost.files.paths import PathLike, as_path, starting_from, unpacked_name
 from fepost.loading.block import Block
 from fepost.loading.frames import FrameChoice
 from fepost.material.material import Material, sn_curve
@@ -105,8 +105,8 @@ def load_growth(path: Path) -> Growth:
         for key, example in (("deck", '"model.inp"'), ("mode", '"crack" or "rupture"')):
             if key not in keys:
                 raise InputError(f"{key} is missing. Add {key} = {example}.")
-        settings = {"output": table.get("output", f"{path.stem}_growth.pvd")} | keys
-        settings |= {key: path.parent / as_path(key, settings[key]) for key in ("deck", "output")}
+        settings = {"output": table.get("output", f"{unpacked_name(path).stem}_growth.pvd")} | keys
+        settings |= {key: starting_from(path.parent, as_path(key, settings[key])) for key in ("deck", "output")}
         if "ccx" in keys and (path.parent / as_path("ccx", keys["ccx"])).is_file():
             settings["ccx"] = (path.parent / as_path("ccx", keys["ccx"])).absolute()
         own = {key: settings.pop(key) for key in options if key in settings and key not in names}

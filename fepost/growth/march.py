@@ -13,10 +13,10 @@ from fepost.analysis.radii import found_reach
 from fepost.analysis.traps import stress_level
 from fepost.arrays import Floats
 from fepost.errors import InputError, located, warn
-from fepost.files import PathLike, as_path
+from fepost.files.paths import PathLike, as_path
 from fepost.growth.crack import Crack
 from fepost.growth.deck import Deck
-from fepost.growth.files import Files, files_for, write_plot, write_stage, write_tables
+from fepost.growth.files import Files, alone_in, files_for, write_plot, write_stage, write_tables
 from fepost.growth.job import Growth, load_growth
 from fepost.growth.pieces import Pieces, held_planes
 from fepost.growth.rupture import Rupture
@@ -63,7 +63,12 @@ def march(job: Growth, restart: bool, report: Report) -> Propagation:
         pieces = _pieces(job, deck)
         job.method(len(deck.named("ENDSTEP")))
     files = files_for(as_path("output", job.output), deck.path)
-    state = _start(job, pieces, files, restart, report)
+    with alone_in(files.folder):
+        return _stages(job, pieces, files, program, restart, report)
+
+
+def _stages(job: Growth, pieces: Pieces, files: Files, program: str, restart: bool, report: Report) -> Propagation:
+    deck, state = pieces.deck, _start(job, pieces, files, restart, report)
     try:
         while not (stop := _stop(job, state)):
             if not _next_stage(job, pieces, state, files, program):
@@ -88,6 +93,8 @@ def _pieces(job: Growth, deck: Deck) -> Pieces:
     averaging, planes = job.analysis.averaging, held_planes(deck) if job.symmetry is None else []
     assert averaging
     if job.ligament is None:
+        for keyword in deck.named("TRANSFORM") if job.symmetry is None else ():
+            raise keyword.fault('it hides the planes of symmetry. State them, as in symmetry = ["x"], or [] for none.')
         return Rupture(deck, averaging, planes)
     return Crack(deck, job.ligament, averaging.weight, averaging.symmetry or [mirror for mirror, _ in planes])
 

@@ -10,7 +10,8 @@ import numpy as np
 
 from fepost.arrays import Floats
 from fepost.errors import InputError
-from fepost.files import PathLike, as_path, write_whole
+from fepost.files.paths import PathLike, as_path
+from fepost.files.writing import write_whole
 from fepost.readers.frd.step_ends import step_ends
 from fepost.readers.model import Model
 

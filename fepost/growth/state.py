@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from fepost.arrays import Bools, Floats
-from fepost.files import write_whole
+from fepost.files.writing import write_whole
 
 
 @dataclass

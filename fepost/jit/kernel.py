@@ -14,7 +14,7 @@ import platformdirs
 from numpy.typing import NDArray
 
 from fepost.arrays import Floats
-from fepost.inputs import program_digest
+from fepost.files.inputs import program_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

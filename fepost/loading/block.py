@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fepost.errors import InputError, Keyed, check_keys, located, number, one_of, positive
-from fepost.files import PathLike, as_path
+from fepost.files.paths import PathLike, as_path
 from fepost.loading.frames import FrameChoice, frame_number, frame_numbers
 
 COUNTINGS, RESIDUES = ("cycle", "rainflow"), ("closed", "half")

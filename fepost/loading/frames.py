@@ -28,6 +28,8 @@ def frame_numbers(choice: FrameChoice) -> tuple[int, ...]:
         if not 1 <= first <= last <= _MOST_FRAMES:
             raise InputError(f"frames: cannot use {item!r}. Frames count from 1; write for example 3, 1-12 or 1,4,7-9.")
         chosen.extend(range(first, last + 1))
+        if len(chosen) > _MOST_FRAMES:
+            raise InputError(f"frames names more than {_MOST_FRAMES} frames. Use repeats for a history that recurs.")
     if not chosen:
         raise InputError("frames is empty. Name at least one frame, or leave it out to take them all.")
     return tuple(chosen)

@@ -7,14 +7,15 @@ import numpy as np
 
 from fepost.arrays import Floats, Ints
 from fepost.errors import InputError
-from fepost.files import as_path, decoded
+from fepost.files.paths import as_path
+from fepost.files.sizes import LOADS
 from fepost.loading.block import Block, Term, channel_terms, is_file, is_rainflow, static_terms
 from fepost.loading.frames import check_frames, frame_numbers, frame_ranges
 from fepost.loading.history import Weights
 from fepost.loading.load_table import parse_load_table
 from fepost.loading.rpc import is_rpc, read_rpc
 from fepost.loading.series import LoadSeries, series_of
-from fepost.readers.source import map_file
+from fepost.readers.source import map_file, text_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,7 @@ def load_series(block: Block) -> LoadSeries | None:
     content = map_file(path)
     if is_rpc(content):
         return read_rpc(path, content)
-    text = "\0" if content[:2] in (b"PK", b"\xd0\xcf") else decoded(content[:], path)
+    text = "\0" if content[:2] in (b"PK", b"\xd0\xcf") else text_of(content, path, LOADS)
     if "\0" in text:
         raise InputError(f"{path} is neither text nor an RPC III file. Save the loads as CSV.")
     return parse_load_table(path, text)

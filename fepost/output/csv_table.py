@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fepost.analysis.findings import Findings
-from fepost.files import write_whole
+from fepost.files.writing import write_whole
 from fepost.output.fields import capped_fields
 
 

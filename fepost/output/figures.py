@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fepost.errors import InputError
-from fepost.files import check_writable, write_whole
+from fepost.files.writing import check_writable, write_whole
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

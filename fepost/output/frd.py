@@ -8,7 +8,7 @@ import numpy as np
 from fepost.analysis.findings import Findings
 from fepost.arrays import Floats, Ints
 from fepost.errors import InputError
-from fepost.files import write_whole
+from fepost.files.writing import write_whole
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.shapes import SHAPES, UPRIGHT_EDGES_FIRST
 from fepost.output.fields import capped_fields

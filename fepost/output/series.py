@@ -7,7 +7,7 @@ from xml.sax.saxutils import quoteattr
 
 import numpy as np
 
-from fepost.files import make_folder, write_whole
+from fepost.files.writing import make_folder, write_whole
 from fepost.mesh.results import Results
 from fepost.output.vtu import mesh_grid, write_grid
 from fepost.tensors.components import COMPONENTS, von_mises

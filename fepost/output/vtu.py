@@ -8,7 +8,7 @@ import numpy as np
 from fepost.analysis.findings import Findings
 from fepost.analysis.job_file import job_text
 from fepost.errors import InputError, located
-from fepost.files import write_whole
+from fepost.files.writing import write_whole
 from fepost.loading.programme import life_unit
 from fepost.mesh.mesh import Mesh
 from fepost.output.fields import capped_fields

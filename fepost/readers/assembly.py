@@ -44,6 +44,10 @@ def assemble(
         mesh, sites, stress, notes = _at_nodes(samples, model)
     else:
         mesh, sites, stress, notes = _in_elements(samples, model, apart, expanded)
+    if samples.zeros:
+        notes.append(
+            f"{samples.zeros} rows are absent from some frames. They count as zero: Abaqus prints no row of zeros."
+        )
     sites = sites._replace(layers=frozenset(np.unique(samples.index.layer).tolist()))
     return Results(mesh, sites, tuple(frame for frame, _ in frames), stress, tuple(notes))
 

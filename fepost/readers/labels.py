@@ -8,18 +8,18 @@ from fepost.arrays import Ints
 class Labels:
     def __init__(self, labels: Ints) -> None:
         self._order = np.argsort(labels, kind="stable")
-        self._sorted = labels[self._order]
+        self.rising = labels[self._order]
 
     def repeated(self) -> Ints:
         """The labels that occur more than once."""
-        return np.asarray(self._sorted[1:][np.diff(self._sorted) == 0])
+        return np.asarray(self.rising[1:][np.diff(self.rising) == 0])
 
     def rows(self, labels: Ints) -> Ints:
         """The row of each label, or −1 for one that is unknown."""
-        low, high = self._sorted[0], self._sorted[-1]
-        if high - low < 8 * len(self._sorted):  # a table is several times faster than a search
+        low, high = self.rising[0], self.rising[-1]
+        if high - low < 8 * len(self.rising):  # a table is several times faster than a search
             table = np.full(high - low + 3, -1)
-            table[self._sorted - (low - 1)] = self._order
+            table[self.rising - (low - 1)] = self._order
             return np.asarray(table.take(labels - (low - 1), mode="clip"))
-        places = np.searchsorted(self._sorted, labels).clip(max=len(self._sorted) - 1)
-        return np.where(self._sorted[places] == labels, self._order[places], -1)
+        places = np.searchsorted(self.rising, labels).clip(max=len(self.rising) - 1)
+        return np.where(self.rising[places] == labels, self._order[places], -1)

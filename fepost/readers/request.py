@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from fepost.errors import InputError, Keyed
-from fepost.files import PathLike, as_path
+from fepost.files.paths import PathLike, as_path
 from fepost.mesh.results import Results
 from fepost.readers.abaqus.deck import read_deck
 from fepost.readers.model import Model

@@ -64,11 +64,14 @@ class Gathered:
     values: Floats
     """(samples, frames, 6)"""
     instances: list[str]
+    zeros: int = 0
+    """How many rows were absent, and are taken as zero."""
 
     def only(self, chosen: Ints) -> "Gathered":
         if len(chosen) == len(self.axes):
             return self
-        return Gathered(Index(*(c[chosen] for c in self.index)), self.axes[chosen], self.values[chosen], self.instances)
+        index = Index(*(column[chosen] for column in self.index))
+        return Gathered(index, self.axes[chosen], self.values[chosen], self.instances, self.zeros)
 
 
 def gather(frames: Sequence[SampledFrame], absent_is_zero: bool) -> Gathered:
@@ -109,11 +112,11 @@ def gather(frames: Sequence[SampledFrame], absent_is_zero: bool) -> Gathered:
     stressed = ~np.isnan(values).all(axis=2)
     if (((axes == GLOBAL) & stressed).any(axis=1) & ((axes != GLOBAL) & stressed).any(axis=1)).any():
         raise InputError("local directions are given in some frames but not in others. Ask for them in every step.")
-    if absent_is_zero:
-        values[~stressed] = 0.0
-    return Gathered(index, axes.max(axis=1).astype(np.int64), values, instances).only(
-        np.flatnonzero(stressed.any(axis=1))
-    )
+    zeros = absent_is_zero & ~stressed & stressed.any(axis=1, keepdims=True)
+    values[zeros] = 0.0
+    return Gathered(
+        index, axes.max(axis=1).astype(np.int64), values, instances, int(zeros[:, stressed.any(axis=0)].sum())
+    ).only(np.flatnonzero(stressed.any(axis=1)))
 
 
 def _same_labels(a: Samples, b: Samples) -> bool:

@@ -1,17 +1,15 @@
 """The bytes of a result file, without loading it into memory."""
 
-import gzip
 import io
 import mmap
-import shutil
 import tempfile
-import zlib
 from pathlib import Path
 from typing import IO, Any
 
-from fepost.errors import InputError
 from fepost.execution.pages import watched
-from fepost.files import reading
+from fepost.execution.resources import resources
+from fepost.files.reading import GZIP, decoded, reading, unpacked
+from fepost.files.sizes import Size, unpacked_size
 
 Content = mmap.mmap | bytes
 
@@ -32,27 +30,34 @@ class ContentFile(io.RawIOBase):
         self._at = max(0, offset + (0, self._at, len(self._content))[whence])
         return self._at
 
-    def readinto(self, buffer: Any) -> int:
-        part = self._content[self._at : self._at + len(buffer)]
-        buffer[: len(part)] = part
+    def read(self, size: int = -1) -> bytes:
+        """The base class would allocate `size`, which may come from a damaged header."""
+        part = self._content[self._at : None if size < 0 else self._at + size]
         self._at += len(part)
+        return part
+
+    def readinto(self, buffer: Any) -> int:
+        part = self.read(len(buffer))
+        buffer[: len(part)] = part
         return len(part)
 
 
 def map_file(path: Path) -> Content:
     """The file's content, unpacked if it is gzipped. The map closes when its last user lets go of it."""
     with reading(path) as file:
-        packed = file.read(2) == b"\x1f\x8b"
+        packed, size = file.read(2) == GZIP, file.seek(0, 2)
         file.seek(0)
         if not packed:
             return _mapped(file)
-        with tempfile.TemporaryFile() as plain:
-            try:
-                shutil.copyfileobj(gzip.GzipFile(fileobj=file), plain)
-            except (EOFError, zlib.error, gzip.BadGzipFile):
-                raise InputError(f"{path} is a damaged or incomplete gzip file. Copy or pack it again.") from None
+        with tempfile.TemporaryFile(dir=resources().scratch) as plain:
+            plain.writelines(unpacked(file, path, unpacked_size(size)))
             plain.flush()
             return _mapped(plain)
+
+
+def text_of(content: Content, path: Path, limit: Size) -> str:
+    limit.check(len(content), path)
+    return decoded(content[:], path)
 
 
 def _mapped(file: IO[bytes]) -> Content:

@@ -11,7 +11,8 @@ import numpy as np
 
 from fepost.errors import InputError, located, warn
 from fepost.execution.store import FrameStack
-from fepost.files import PathLike, as_path, decoded, matching_files
+from fepost.files.paths import PathLike, as_path, matching_files
+from fepost.files.reading import decoded
 from fepost.mesh.results import Frame, Results
 from fepost.readers.abaqus.fil import is_fil, read_fil
 from fepost.readers.abaqus.odb import is_export, read_export, read_odb
@@ -123,7 +124,7 @@ def read_until_fault(paths: Sequence[Path], request: Request) -> Reading:
             fault += f" The last whole frame is {len(frames)} ({when})"
             break
     assert first
-    said = tuple(f"{path}: {note}" for note, path in notes.items())
+    said = tuple(type(note)(f"{path}: {note}") for note, path in notes.items())
     return Reading(
         Results(first.mesh, first.sites._replace(local_axes=local), tuple(frames), stack.stacked(), said), fault
     )
@@ -172,7 +173,7 @@ def _read_file(path: Path, request: Request) -> Reading:
 
 def _start(content: Content) -> str:
     """The start of a file as text, or nothing if it is not text."""
-    for size in range(65536, 65532, -1):  # so as not to end inside a character
+    for size in (65536, 65534):  # so as not to end inside a character of UTF-16
         with suppress(InputError):
             text = decoded(content[:size], Path())
             return "" if "\0" in text else text

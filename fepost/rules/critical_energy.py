@@ -151,10 +151,10 @@ def _kept(width: float, presence: float, earlier_presence: float) -> float:
 
 @internal
 def _sums(
-    numbers: Floats, table: Floats, spectrum: Spectrum, log_load: float, log_factor: float
+    numbers: Floats, table: Floats, spectrum: Spectrum, blocks: int, log_load: float, log_factor: float
 ) -> tuple[float, float]:
-    """P, and the terms of the means. Equal neighbours are merged first, since P is not additive in cycles."""
-    blocks, load, greatest = len(spectrum.repeats), math.exp(log_load), 0.0
+    """P and the terms of the means, after so many blocks. P is not additive, so equal neighbours are merged first."""
+    load, greatest = math.exp(log_load), 0.0
     for block in range(blocks):
         spectrum.shares[block] = 0.0
         for kind in (_NORMAL, _SHEAR):
@@ -191,9 +191,27 @@ def _sums(
 
 
 @inlined
+def _may_fail_first(spectrum: Spectrum, blocks: int) -> bool:
+    """After so many blocks, rather than after more. Only a mean can do that, since later ones take its place."""
+    change, size, means = 0.0, 0.0, 0.0
+    for kind in (_NORMAL, _SHEAR):
+        last, following = _stress(spectrum, blocks - 1, kind), _stress(spectrum, blocks, kind)
+        change += abs(last[0] - following[0]) + abs(last[1] - following[1])
+        size += last[0] + abs(last[1])
+        for block in range(blocks + 1):
+            means += abs(_stress(spectrum, block, kind)[1])
+    return min(change, means) > _SAME * size
+
+
+@internal
 def _excess(numbers: Floats, table: Floats, spectrum: Spectrum, log_load: float, log_factor: float) -> float:
-    total, means = _sums(numbers, table, spectrum, log_load, log_factor)
-    return math.log((total + means) / numbers[_ROOM]) if total + means > 0 else -math.inf
+    """At the end of the worst block: a later one mends nothing."""
+    worst = 0.0
+    for blocks in range(1, len(spectrum.repeats) + 1):
+        if blocks == len(spectrum.repeats) or _may_fail_first(spectrum, blocks):
+            total, means = _sums(numbers, table, spectrum, blocks, log_load, log_factor)
+            worst = max(worst, total + means)
+    return math.log(worst / numbers[_ROOM]) if worst > 0 else -math.inf
 
 
 @internal
@@ -233,6 +251,6 @@ def critical_energy(lives: Lives, spectrum: Spectrum, rule: Constants) -> tuple[
             below = math.log(table[kind, _KNEE] / spectrum.work[block, _MERGED + kind]) - TOLERANCE
             if 0 < below < factor and _excess(numbers, table, spectrum, 0.0, below) >= 0:
                 factor = _breaking_factor(numbers, table, spectrum, below)
-    total, means = _sums(numbers, table, spectrum, 0.0, 0.0)
+    total, means = _sums(numbers, table, spectrum, len(spectrum.repeats), 0.0, 0.0)
     spectrum.work[0, 0], spectrum.work[0, 1] = total, numbers[_ROOM] - means
     return -load, -factor

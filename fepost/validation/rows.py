@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fepost.errors import InputError
-from fepost.files import read_text
+from fepost.files.reading import read_text
 
 
 class Row(NamedTuple):

@@ -1,6 +1,6 @@
 """A scene in a window or in a file."""
 
-from fepost.files import PathLike, as_path
+from fepost.files.paths import PathLike, as_path
 from fepost.output.figures import check_picture, save_figure
 from fepost.view.scene import Scene
 

@@ -47,6 +47,8 @@ def read_deck(path: Path) -> Model:
             )
             full = _full_name(name, own_name)
             sets[kind][full] = np.concatenate([sets[kind].get(full, _NONE), found])
+            if len(sets[kind][full]) > 2 * (len(model.mesh.points) + len(model.sections)):  # sets of sets multiply
+                sets[kind][full] = np.unique(sets[kind][full])
 
     numbers: dict[tuple[str, ...], int] = {}
     sections, oriented = np.zeros_like(model.sections), model.oriented
@@ -145,11 +147,17 @@ def _members(keyword: Keyword, scope: str, instances: list[str], sets: Sets, mod
         rows = model.elements.rows(_named(keyword, sets["ELSET"], _full_name(scope, keyword.parameter("ELSET"))))
         mesh = model.mesh
         return np.asarray(keys(mesh.node_instances, mesh.node_ids)[mesh.connectivity[mesh.places_of(rows[rows >= 0])]])
-    labels = generated(keyword) if "GENERATE" in keyword.parameters else integers(keyword)
+    if "GENERATE" in keyword.parameters:
+        start, known = (
+            keys(instances.index(scope), np.zeros(1, np.int64)),
+            model.nodes if keyword.name == "NSET" else model.elements,
+        )
+        return generated(keyword, known.rising, int(start[0]))
+    labels = integers(keyword)
     if labels is not None:
         return keys(instances.index(scope), labels)
     found = [_NONE]
-    for item in filter(None, itertools.chain(*keyword.lines())):
+    for item in filter(None, dict.fromkeys(itertools.chain(*keyword.lines()))):
         instance, _, last = _full_name(scope, item).rpartition(".")
         if last.isascii() and last.isdigit() and len(last) <= 10 and instance in instances:
             found.append(keys(instances.index(instance), np.array([int(last)])))

@@ -14,6 +14,7 @@ from fepost.mesh.results import Frame
 from fepost.readers.abaqus.fil_model import described_by, fil_model
 from fepost.readers.abaqus.fil_words import BLOCK_MARK, Records, read_records
 from fepost.readers.assembly import assemble
+from fepost.readers.notes import MIXED_STEPS, LeftOut, rotation_note
 from fepost.readers.request import Reading, Request
 from fepost.readers.samples import CENTROID, ELEMENT_NODE, GLOBAL, NODE, POINT, UNSTATED, SampledFrame, Samples
 from fepost.readers.source import Content
@@ -39,7 +40,7 @@ def read_fil(path: Path, content: Content, request: Request) -> Reading:
     starts, ends = np.flatnonzero(records.keys == INCREMENT), np.flatnonzero(records.keys == INCREMENT_END)
     whole = records.whole and len(ends) > 0 and ends[-1] == len(records.keys) - 1
     frames: list[SampledFrame] = []
-    left_out, perturbations = set(), set()
+    left_out, perturbations, directions = set(), set(), []
     with located(path):
         for start in starts[starts < ends.max(initial=-1)]:
             inside = np.arange(start, ends[np.searchsorted(ends, start)])
@@ -49,12 +50,17 @@ def read_fil(path: Path, content: Content, request: Request) -> Reading:
             elif tables := list(fil_tables(records, inside, len(frames) + 1)):
                 frames.append((Frame(step, increment, float(records.reals(inside[:1], 0)[0])), tables))
                 perturbations.add(perturbation)
-    notes = [f"step {step}: left out, as mode shapes and spectra are not states of load." for step in sorted(left_out)]
+                directions.append(inside[records.keys[inside] == DIRECTIONS])
+    notes: list[str] = [
+        LeftOut(f"step {step}: left out, as mode shapes and spectra are not states of load.")
+        for step in sorted(left_out)
+    ]
     if not frames:
         cause = f"{_CUT} " * (not whole) + "".join(f"{note} " for note in notes)
         raise InputError(f"{path}: {cause}It has no stresses. {_ADD_STRESS}")
     if len(perturbations) > 1:
-        notes.append("it has general and perturbation steps. The stresses of the latter lack their base state.")
+        notes.append(MIXED_STEPS)
+    notes += rotation_note(_greatest_turn(records, directions))
 
     deck = request.deck
     with located(path):
@@ -110,6 +116,15 @@ def fil_tables(records: Records, inside: Ints, frame: int) -> Iterator[Samples]:
         element, place = (0, label) if position == NODE else (label, place * (position != CENTROID))
         region = records.text(request[example], 1, 2)
         yield Samples(position, stress, element, place, layer, np.where(axes > 0, GLOBAL, UNSTATED), region=region)
+
+
+def _greatest_turn(records: Records, directions: list[Ints]) -> float:
+    """Of some points' local axes, from the first frame to any other that lists as many."""
+    some = [own[:: len(own) // 2000 + 1] for own in directions if len(own) == len(directions[0]) > 0]
+    with np.errstate(all="ignore"):
+        axes = [_axes(records, own) for own in some]
+        cosines = [(np.sum(own * axes[0], axis=(1, 2)) - 1) / 2 for own in axes]
+    return float(np.arccos(np.clip(np.nan_to_num(cosines, nan=1).min(initial=1), -1, 1)))
 
 
 def _axes(records: Records, directions: Ints) -> Floats:

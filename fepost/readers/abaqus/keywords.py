@@ -11,11 +11,13 @@ import numpy as np
 
 from fepost.arrays import Floats
 from fepost.errors import InputError
-from fepost.files import decoded
-from fepost.readers.source import map_file
+from fepost.files.paths import in_any_case
+from fepost.files.sizes import TEXT
+from fepost.readers.source import map_file, text_of
 
 _STAR = re.compile(r"\n[ \t]*\*")
 _FIELD = re.compile(r'(?:"[^"]*"|[^,"])+')
+_DEEPEST, _MOST_INCLUDES = 50, 10_000
 
 
 class Keyword(NamedTuple):
@@ -67,7 +69,7 @@ def clean(text: str) -> str:
 
 def keywords(path: Path) -> Iterator[Keyword]:
     keyword, data = None, []
-    for piece in _pieces(path, ()):
+    for piece in _pieces(path, (), []):
         if isinstance(piece, str):
             data.append(piece)
             continue
@@ -78,9 +80,11 @@ def keywords(path: Path) -> Iterator[Keyword]:
         yield keyword._replace(data="\n".join(data))
 
 
-def _pieces(path: Path, within: tuple[Path, ...]) -> Iterator[Keyword | str]:
-    """Keyword lines and runs of data lines. An included file may hold either."""
-    text = "\n" + decoded(map_file(path)[:], path) + "\n"
+def _pieces(path: Path, within: tuple[Path, ...], totals: list[int]) -> Iterator[Keyword | str]:
+    """Keyword lines and runs of data lines. An included file may hold either. `totals` are the sizes read so far."""
+    text = "\n" + text_of(map_file(path), path, TEXT) + "\n"
+    totals.append(sum(totals[-1:]) + len(text))
+    TEXT.check(totals[-1], (*within, path)[0])
     at, counted, number = 0, 0, 0
     while star := _STAR.search(text, at):
         yield text[at : star.start()]
@@ -103,18 +107,21 @@ def _pieces(path: Path, within: tuple[Path, ...]) -> Iterator[Keyword | str]:
             yield keyword
         if keyword.name == "INCLUDE" or (keyword.name in ("NODE", "ELEMENT", "NSET", "ELSET") and "INPUT" in written):
             keyword.parameter("INPUT")
-            yield from _pieces(_included(keyword, written["INPUT"], (*within, path)), (*within, path))
+            if len(within) >= _DEEPEST or len(totals) > _MOST_INCLUDES:
+                raise keyword.fault(
+                    f"a deck may include {_MOST_INCLUDES} files, up to {_DEEPEST} deep. Join them into fewer."
+                )
+            yield from _pieces(_included(keyword, written["INPUT"], (*within, path)), (*within, path), totals)
     yield text[at:]
 
 
 def _included(keyword: Keyword, name: str, within: tuple[Path, ...]) -> Path:
     """Solvers look beside the main deck; a file beside the one that includes it serves too."""
     name = name.strip('"').replace("\\", "/")
-    for path in (within[0].parent / name, within[-1].parent / name):
-        if not path.exists() and path.parent.is_dir():  # a deck from Windows may have another letter case
-            path = next((other for other in path.parent.iterdir() if other.name.lower() == path.name.lower()), path)
-        if path.is_file():
-            if any(path.samefile(outer) for outer in within):
+    for folder in (within[0].parent, within[-1].parent):
+        path = in_any_case(folder / name) or in_any_case(folder / f"{name}.gz")
+        if path and path.is_file():
+            if any(path.name == outer.name and path.samefile(outer) for outer in within):
                 raise keyword.fault(f"{name} includes itself. Remove the loop.")
             return path
     raise keyword.fault(f"{name} does not exist. Put it beside the deck.")

@@ -1,5 +1,6 @@
 """Abaqus output databases (.odb), by way of the export that plugins/abaqus/fepost_export.py writes."""
 
+import io
 import json
 import shutil
 import subprocess
@@ -15,11 +16,12 @@ import numpy as np
 
 from fepost.arrays import Ints
 from fepost.errors import InputError, located
-from fepost.files import plugins_folder
+from fepost.files.paths import plugins_folder
 from fepost.mesh.keys import distinct
 from fepost.mesh.results import Frame, Results
 from fepost.readers.assembly import assemble
 from fepost.readers.model import ElementBlock, Model, build_model, keys
+from fepost.readers.notes import LeftOut
 from fepost.readers.request import Reading, Request
 from fepost.readers.samples import CENTROID, ELEMENT_NODE, GLOBAL, NODE, POINT, UNSTATED, SampledFrame, Samples
 from fepost.readers.source import Content, ContentFile, map_file
@@ -68,13 +70,21 @@ def read_export(path: Path, content: Content, request: Request) -> Reading:
                 index = json.loads(archive.read("fepost.json"))
                 if index["format_version"] != EXPORT_VERSION:
                     raise InputError(f"it is an export of version {index['format_version']}. Upgrade fepost.")
-                return Reading(_results(index, lambda name: np.load(archive.open(name)), request))
+                return Reading(_results(index, lambda name: _array(archive.read(name)), request))
         except InputError:
             raise
-        except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, EOFError, NotImplementedError, OSError):
+        except (zipfile.BadZipFile, zlib.error, LookupError, ValueError, TypeError, EOFError, RuntimeError, OSError):
             raise InputError(
                 "it is cut short or damaged, or was not written by fepost_export.py. Export it again."
             ) from None
+
+
+def _array(content: bytes) -> Any:
+    """As `numpy.load`, which would allocate whatever the header says."""
+    file, npy = io.BytesIO(content), np.lib.format
+    read_header = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
+    shape, by_columns, kind = read_header(file)
+    return np.frombuffer(content, kind, offset=file.tell()).reshape(shape, order="F" if by_columns else "C")
 
 
 def _results(index: dict[str, Any], load: Load, request: Request) -> Results:
@@ -103,7 +113,7 @@ def _results(index: dict[str, Any], load: Load, request: Request) -> Results:
         if tables:
             frames.append((Frame(frame["step"], frame["increment"], frame["time"]), tables))
     notes = [
-        f"step {name}: left out, as it has no stresses, or only those of modes or frequencies."
+        LeftOut(f"step {name}: left out, as it has no stresses, or only those of modes or frequencies.")
         for name in index["left_out"]
     ]
     if not frames:

@@ -12,8 +12,6 @@ from fepost.readers.abaqus.keywords import Keyword
 from fepost.readers.kinds import kind_of
 from fepost.readers.model import ElementBlock
 
-_MOST_GENERATED = 200_000_000
-
 
 class Section(NamedTuple):
     keyword: Keyword
@@ -85,11 +83,19 @@ def integers(keyword: Keyword) -> Ints | None:
     return labels_of(keyword, np.fromstring(text, sep=" ") if text else np.zeros(0))
 
 
-def generated(keyword: Keyword) -> Ints:
+def generated(keyword: Keyword, known: Ints, start: int) -> Ints:
+    """Those of the `known` keys, which rise, that it names. Label 0 has the key `start`.
+
+    A range is not spelt out, since it may be far wider than the mesh.
+    """
     ranges = labels_of(keyword, keyword.table(3))
-    if (ranges[:, 1] < ranges[:, 0]).any() or (ranges[:, 1] - ranges[:, 0]).sum() > _MOST_GENERATED:
+    if (ranges[:, 1] < ranges[:, 0]).any():
         raise keyword.fault("each line of GENERATE needs a first label, a last one and a step. Correct them.")
-    return np.concatenate([np.zeros(0, np.int64), *(np.arange(a, b + 1, step or 1) for a, b, step in ranges)])
+    named = np.zeros(len(known), bool)
+    for first, last, step in ranges + np.array([start, start, 0]):
+        within = slice(*np.searchsorted(known, [first, last + 1]))
+        named[within] |= (known[within] - first) % (step or 1) == 0
+    return known[named]
 
 
 def coordinate_system(keyword: Keyword) -> tuple[Floats, Floats]:

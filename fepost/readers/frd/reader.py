@@ -14,10 +14,12 @@ from fepost.mesh.results import Results, Sites
 from fepost.readers.frd.contents import Contents, ResultBlock, scan
 from fepost.readers.frd.cursor import Cursor, Fault
 from fepost.readers.frd.elements import NODE_COUNTS, VTK_TYPES, put_in_vtk_order
+from fepost.readers.frd.rotation import greatest_turn
 from fepost.readers.frd.steps import load_states, steps_without_stress
 from fepost.readers.kinds import MEMBRANE, SHELL
 from fepost.readers.labels import Labels
 from fepost.readers.model import Model
+from fepost.readers.notes import rotation_note
 from fepost.readers.request import Reading, Request
 from fepost.readers.source import Content
 from fepost.tensors.components import COMPONENTS
@@ -69,6 +71,7 @@ def read_frd(path: Path, content: Content, request: Request) -> Reading:
 
     notes = left_out + ([] if fault else steps_without_stress(contents.blocks))
     notes += _unexpanded(mesh, stress[:, :whole], bool(request.deck and request.deck.mesh.has_shells))
+    notes += rotation_note(greatest_turn(cursor, contents.blocks, mesh, labels))
     frames = tuple(block.frame for block in states[:whole])
     results = Results(mesh, Sites.at_nodes(mesh), frames, stress[:, :whole], tuple(notes))
     return Reading(results, described(fault) if fault else None)

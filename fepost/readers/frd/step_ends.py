@@ -7,7 +7,7 @@ import numpy as np
 
 from fepost.arrays import Floats
 from fepost.errors import InputError
-from fepost.files import reading
+from fepost.files.reading import reading
 from fepost.readers.frd.contents import scan
 from fepost.readers.frd.cursor import Cursor, Fault
 from fepost.readers.frd.steps import load_states

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from fepost.readers.frd.contents import BUCKLING, FREQUENCY, STATIC, TIME, ResultBlock
+from fepost.readers.notes import LeftOut
 
 _COMPLEX = {"STRESSI", "PSTRESS", "DISPI", "PDISP"}
 
@@ -25,7 +26,9 @@ def load_states(blocks: list[ResultBlock]) -> tuple[list[ResultBlock], list[str]
             kept.append(block)
             continue
         left_out[kind] += 1
-    notes = [f"left out {count} stress block{'s' * (count > 1)} of {kind}." for kind, count in left_out.items()]
+    notes: list[str] = [
+        LeftOut(f"left out {count} stress block{'s' * (count > 1)} of {kind}.") for kind, count in left_out.items()
+    ]
     restarted = [
         b.frame.step for a, b in pairwise(kept) if a.frame.step == b.frame.step and b.frame.time < a.frame.time
     ]

@@ -14,7 +14,7 @@ from fepost.errors import InputError
 from fepost.mesh.mesh import offsets_of
 from fepost.mesh.shapes import SHAPE_OF_TYPE, UPRIGHT_EDGES_FIRST
 from fepost.readers.grids.grid import Array, Grid
-from fepost.readers.grids.hdf import hdf_kind, opened
+from fepost.readers.grids.hdf import check_sizes, hdf_kind, opened
 from fepost.readers.grids.series import Series
 from fepost.readers.source import Content
 
@@ -45,6 +45,7 @@ def exodus_series(path: Path, content: Content) -> Series:
             yield from _series(*_classic(content))
         else:
             with opened(content) as file:
+                check_sizes(file)
                 yield from _series(file, {name: file[name].attrs.get("elem_type", b"") for name in file})
     except InputError:
         raise

@@ -67,6 +67,9 @@ class Grid:
                 "its points, cells and arrays do not fit together: the file is damaged. Write or copy it again."
             )
 
+    def has_mesh_of(self, other: "Grid") -> bool:
+        return np.array_equal(self.connectivity, other.connectivity) and np.array_equal(self.points, other.points)
+
     def cells(self, kept: Ints) -> "Grid":
         counts, places = np.diff(self.offsets)[kept], places_in(self.offsets, kept)
         arrays = {name: array._replace(values=array.values[kept]) for name, array in self.at_cells.items()}

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from fepost.errors import InputError
+from fepost.readers.grids.damage import MOST_SHRINKING, damaged
 from fepost.readers.source import Content, ContentFile
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -30,6 +31,20 @@ def opened(content: Content) -> Iterator[Any]:
     except (OSError, RuntimeError, OverflowError) as error:
         cause = re.sub(r"\s+", " ", str(error))[:160]
         raise InputError(f"the HDF5 file is cut short or damaged ({cause}). Write or copy it again.") from None
+
+
+def check_sizes(item: Any) -> None:
+    """Of a dataset, or of all in a group. HDF5 fills in whatever part of a stated shape was never stored."""
+    import h5py
+
+    def check(name: str, own: Any) -> None:
+        if isinstance(own, h5py.Dataset) and own.nbytes > MOST_SHRINKING * item.file.id.get_filesize():
+            raise damaged(f"its dataset {name!a} has the shape {own.shape}, which is more than the file holds")
+
+    if isinstance(item, h5py.Group):
+        item.visititems(check)
+    else:
+        check(item.name, item)
 
 
 def hdf_kind(content: Content) -> str | None:

@@ -2,7 +2,7 @@
 
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -11,12 +11,14 @@ from xml.etree import ElementTree
 import numpy as np
 
 from fepost.errors import InputError, located
+from fepost.readers.grids.damage import damaged
 from fepost.readers.grids.grid import Array, Grid
 from fepost.readers.grids.hdf import hdf_kind
 from fepost.readers.grids.series import Series
+from fepost.readers.grids.vtk_hdf import check_vtkhdf
+from fepost.readers.grids.vtk_legacy import check_legacy
+from fepost.readers.grids.vtk_xml import check_xml
 from fepost.readers.source import Content, map_file
-
-_DAMAGED = "it is cut short or damaged{}. Write or copy it again."
 
 
 def is_vtk(content: Content) -> bool:
@@ -28,14 +30,25 @@ def vtk_series(path: Path, content: Content) -> Series:
         yield from _times(path, content)
         return
     files: dict[float, list[Path]] = {}
-    for number, entry in enumerate(xml_root(content).iter("DataSet")):
+    for number, entry in enumerate(_entries(content, "DataSet")):
         try:
             time = float(entry.get("timestep", 0 if entry.get("part") else number))
         except ValueError:
             raise InputError(f'the timestep "{entry.get("timestep")}" is not a number. Correct it.') from None
         files.setdefault(time, []).append(path.parent / entry.get("file", "").replace("\\", "/"))
     for time in sorted(files):
-        yield time, [piece for part in files[time] for piece in _pieces(part)]
+        yield from ((time, pieces) for pieces in _frames_among(map(_pieces, files[time])))
+
+
+def _frames_among(entries: Iterable[list[Grid]]) -> Iterator[list[Grid]]:
+    """Entries with one time are the pieces of a frame, until a mesh comes again: a sudden load takes no time."""
+    frame: list[Grid] = []
+    for pieces in entries:
+        if any(pieces and pieces[0].has_mesh_of(earlier) for earlier in frame):
+            yield frame
+            frame = []
+        frame += pieces
+    yield frame
 
 
 def read_vtu(path: Path) -> Any:
@@ -45,6 +58,7 @@ def read_vtu(path: Path) -> Any:
     content, reader = map_file(path), vtkXMLUnstructuredGridReader()
     if _xml_type(content) != "UnstructuredGrid":
         raise InputError("it is not a .vtu file. Name the one that `fepost run` has written.")
+    check_xml(content)
     with _plain_file(path, content) as name, _checked():
         reader.SetFileName(name)
         reader.Update()
@@ -55,7 +69,7 @@ def xml_root(content: Content) -> ElementTree.Element:
     try:
         return ElementTree.fromstring(content[:])
     except (ElementTree.ParseError, LookupError, ValueError) as error:
-        raise InputError(_DAMAGED.format(f" ({error})")) from None
+        raise damaged(str(error)) from None
 
 
 def _xml_type(content: Content) -> str | None:
@@ -71,8 +85,16 @@ def _pieces(path: Path, within_parallel: bool = False) -> list[Grid]:
         return [piece for _, pieces in _times(path, content) for piece in pieces]
 
 
+def _entries(content: Content, tag: str) -> list[ElementTree.Element]:
+    """Of a file that lists others. An entry that has lost its bracket would pass for text."""
+    root = xml_root(content)
+    if stray := re.search(r"\S.*(file|Source)=.*", "".join(root.itertext())):
+        raise damaged(f"{stray[0][:60]!a} stands outside any tag")
+    return list(root.iter(tag))
+
+
 def _sources(content: Content) -> list[str]:
-    return [piece.get("Source", "").replace("\\", "/") for piece in xml_root(content).iter("Piece")]
+    return [piece.get("Source", "").replace("\\", "/") for piece in _entries(content, "Piece")]
 
 
 def _times(path: Path, content: Content) -> Series:
@@ -90,18 +112,21 @@ def _times(path: Path, content: Content) -> Series:
         ):
             raise InputError(f"it is a VTK file of type {kind}. In ParaView, apply Merge Blocks and save it as .vtu.")
         if b"</VTKFile>" not in content[-200:]:
-            raise InputError(_DAMAGED.format(""))
+            raise damaged()
+        check_xml(content)
         reader = reader_type()
     elif content[:5] == b"# vtk":
         if re.search(rb"\nASCII\s", content[:600]) and not content[-1:].isspace():  # VTK would take half a number
-            raise InputError(_DAMAGED.format(": its last line has no end"))
+            raise damaged("its last line has no end")
+        check_legacy(content)
         reader = vtkIOLegacy.vtkDataSetReader()
         for what in ("Scalars", "Vectors", "Tensors", "Fields"):
             getattr(reader, f"ReadAll{what}On")()
     elif hdf_kind(content) == "VTKHDF":
+        check_vtkhdf(content)
         reader = vtkIOHDF.vtkHDFReader()
     else:
-        raise InputError(_DAMAGED.format(", or is not a VTK file"))
+        raise damaged("it does not start as a VTK file does")
 
     with _plain_file(path, content) as name:
         reader.SetFileName(name)
@@ -143,7 +168,7 @@ def _checked() -> Iterator[None]:
     try:
         yield
     except UnicodeError:
-        raise InputError(_DAMAGED.format("")) from None
+        raise damaged() from None
     finally:
         vtkOutputWindow.SetInstance(theirs)
         vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_INFO)
@@ -155,7 +180,7 @@ def _checked() -> Iterator[None]:
     lines = [line for entry in entries if "InformationKey" not in entry for line in entry.splitlines() if line.strip()]
     if lines:
         said = re.sub(r"^\w+ \((0x)?\w+\): ", "", lines[min(1, len(lines) - 1)])[:160].strip(" .")
-        raise InputError(_DAMAGED.format(f" (VTK says: {said})"))
+        raise damaged(f"VTK says: {said}")
 
 
 def _grids(data: Any) -> Iterator[Grid]:
@@ -172,6 +197,11 @@ def _grids(data: Any) -> Iterator[Grid]:
             yield from _grids(leaves.GetCurrentDataObject())
             leaves.GoToNextItem()
         return
+    if data.IsA("vtkPolyData"):
+        for own in (data.GetVerts(), data.GetLines(), data.GetPolys(), data.GetStrips()):
+            nodes = vtk_to_numpy(own.GetConnectivityArray()) if own.GetNumberOfCells() else np.zeros(0)
+            if ((nodes < 0) | (nodes >= data.GetNumberOfPoints())).any():
+                raise damaged("a cell has a point that does not exist")
     if not data.IsA("vtkUnstructuredGrid"):
         converter = vtkAppendFilter()
         converter.AddInputData(data)

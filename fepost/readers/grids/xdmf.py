@@ -1,6 +1,7 @@
 """XDMF 2 and 3: unstructured grids, alone or in temporal and spatial collections, with XML, HDF5 or binary data."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +15,7 @@ from fepost.arrays import Ints
 from fepost.errors import InputError, located
 from fepost.mesh.mesh import offsets_of
 from fepost.readers.grids.grid import Array, Grid
-from fepost.readers.grids.hdf import opened
+from fepost.readers.grids.hdf import check_sizes, opened
 from fepost.readers.grids.series import Series
 from fepost.readers.grids.vtk_files import xml_root
 from fepost.readers.source import Content, map_file
@@ -39,19 +40,23 @@ def xdmf_series(path: Path, content: Content) -> Series:
     root = xml_root(content)
     try:
         file = _File(path, root)
-        times: dict[float, list[tuple[int, Element]]] = {}
-        for domain in root.iter("Domain"):
-            for grid in domain.findall("Grid"):
-                for time, piece, leaf in _leaves(file, grid, None, 0):
-                    times.setdefault(math.inf if time is None else time, []).append((piece, leaf))
-        timeless = times.pop(math.inf, [])
-        for time, leaves in sorted(times.items(), key=lambda item: item[0]) or [(0.0, timeless)]:
+        times: dict[tuple[float, int], list[tuple[int, Element]]] = {}
+        timeless = []
+        for grid in (grid for domain in root.iter("Domain") for grid in domain.findall("Grid")):
+            seen = Counter[tuple[float, int]]()  # within a collection, a time that comes again is a further frame
+            for time, piece, leaf in _leaves(file, grid, None, 0):
+                if time is None:
+                    timeless.append((piece, leaf))
+                else:
+                    seen[time, piece] += 1
+                    times.setdefault((time, seen[time, piece]), []).append((piece, leaf))
+        for (time, _), leaves in sorted(times.items(), key=lambda item: item[0]) or [((0.0, 1), timeless)]:
             # Some programs write a collection for each field, all on one mesh.
             pieces: dict[int, Grid] = {}
             for piece, leaf in leaves + (timeless if times and all(piece == 0 for piece, _ in leaves) else []):
                 new = file.grid(leaf)
                 old = pieces.setdefault(piece, new)
-                if np.array_equal(old.connectivity, new.connectivity) and np.array_equal(old.points, new.points):
+                if old.has_mesh_of(new):
                     pieces[piece] = replace(
                         old, at_points={**new.at_points, **old.at_points}, at_cells={**new.at_cells, **old.at_cells}
                     )
@@ -60,7 +65,16 @@ def xdmf_series(path: Path, content: Content) -> Series:
             yield time, list(pieces.values())
     except InputError:
         raise
-    except (KeyError, IndexError, ValueError, TypeError, AttributeError, SyntaxError, RecursionError) as error:
+    except (
+        KeyError,
+        IndexError,
+        ValueError,
+        TypeError,
+        AttributeError,
+        SyntaxError,
+        RecursionError,
+        OverflowError,
+    ) as error:
         raise InputError(
             f"it is damaged, or uses a part of XDMF that fepost lacks ({error!r}). Save it from ParaView as .pvd."
         ) from None
@@ -141,6 +155,8 @@ class _File:
             )
         points = np.pad(points.astype(np.float64), [(0, 0), (0, 3 - points.shape[1])])
         name, numbers = topology.get("TopologyType", topology.get("Type", "")).lower(), self.data(topology)
+        if not (np.abs(numbers) < 2**62).all():
+            raise InputError("a cell has a point that does not exist: the file is damaged. Write or copy it again.")
         if name == "mixed":
             return Grid(points, *_mixed(numbers.astype(np.int64).ravel()), {}, {})
         kind, nodes = {own: entry[1:] for entry in _TYPES.values() for own in entry[0].split()}[name]
@@ -174,6 +190,7 @@ class _File:
         content = map_file(source)
         if form == "hdf":
             with located(source), opened(content) as file:
+                check_sizes(file[inside])
                 return np.asarray(file[inside][()]).reshape(shape)
         number = item.get("NumberType", item.get("DataType", "Float")).lower()
         size = 1 if "char" in number else int(item.get("Precision", 4))

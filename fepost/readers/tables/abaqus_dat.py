@@ -10,10 +10,10 @@ from fepost.arrays import Ints
 from fepost.errors import InputError, located
 from fepost.mesh.results import Frame
 from fepost.readers.kinds import NOT_JUDGED, kind_of
+from fepost.readers.notes import MIXED_STEPS, NO_STATES
 from fepost.readers.request import Request
 from fepost.readers.samples import ELEMENT_NODE, LOCAL, NODE, UNSTATED, Samples
 from fepost.readers.tables.listing import Listing
-from fepost.readers.tables.report import LEFT_OUT
 from fepost.readers.tables.rows import Piece, labels_of, read_rows, role, stress_of, with_zeros
 
 # The echo of the input also describes each table, with "AT EVERY" or "WILL BE", and has no column names after it.
@@ -21,11 +21,13 @@ _EVENTS = re.compile(
     r"S T E P +(?P<step>\d{1,9}) +(?P<procedure>[A-Z].*)"
     r"|INCREMENT +(?P<increment>\d{1,9}) +SUMMARY"
     r"|TOTAL TIME COMPLETED +(?P<time>[\d.]+(?:E[-+]\d\d)?)"
+    r"|(?P<perturbation>THIS IS A LINEAR PERTURBATION STEP)"
     r"|(?P<mode>E I G E N V A L U E +N U M B E R|AT FREQUENCY)"
     r"|THE FOLLOWING TABLE IS PRINTED(?P<title>(?:.+\n){1,4}?)\s*\n"
     r" *(?P<names>(?:ELEMENT|NODE) .*FOOT-.*)\n.*NOTE.*\n\s*?\n"
 )
 _MAP_ROW = re.compile(r"(?m)^ +(\d{1,10}) +(\d{1,10}) +(\S.*?) *$")
+_STRAY_TABLE = re.compile(r"S11 +S22.*\n(?:.*\n){0,3} +\d+ .*\d\.")
 _ZERO = "ALL VALUES IN THIS TABLE ARE ZERO"
 
 
@@ -37,8 +39,9 @@ def parse_abaqus_dat(text: str, request: Request) -> Listing:
     listing, numbering = Listing(), _Numbering(text, request)
     step, increment, time, modal = 1, 1, 0.0, False
     titles: dict[Frame, set[str]] = {}
-    at = 0
+    at, perturbations = 0, set[int]()
     while event := _EVENTS.search(text, at):
+        _check_skipped(text, at, event.start())
         at = event.end()
         if event["step"]:
             modal = (modal and step == int(event["step"])) or bool(
@@ -46,12 +49,13 @@ def parse_abaqus_dat(text: str, request: Request) -> Listing:
             )
             step = int(event["step"])
         increment, time = int(event["increment"] or increment), float(event["time"] or time)
+        perturbations |= {step} if event["perturbation"] else set()
         modal = modal or bool(event["mode"])
         names = (event["names"] or "").replace("FOOT-", " ").split()
         if not any(isinstance(role(name), int) for name in names):
             continue
         if modal:
-            listing.notes.append(LEFT_OUT)
+            listing.notes.append(NO_STATES)
             continue
         frame, title = Frame(step, increment, time), " ".join(event["title"].split() + names)
         titles.setdefault(frame, set()).add(title)
@@ -65,14 +69,27 @@ def parse_abaqus_dat(text: str, request: Request) -> Listing:
         table = _table(Piece(text, event.end(), end.start() + 1), names, title, listing)
         for part in numbering.in_instances(table) if table else []:
             listing.add(frame, frame, part)
-    complete = re.search("ANALYSIS COMPLETE|THE ANALYSIS HAS BEEN COMPLETED", text[-20000:]) is not None
-    listing.open_ended = not complete
+    _check_skipped(text, at, len(text))
+    # A run that has given up says ANALYSIS COMPLETE too, but not that it has been completed.
+    failed = re.search(r"[1-9]\d* +ERROR MESSAGES? ON THE MSG FILE", text[-20000:]) is not None
+    listing.open_ended = not failed and "THE ANALYSIS HAS BEEN COMPLETED" not in text[-20000:]
     # Abaqus prints no row that is all zero. That explains a missing row only where every frame has the same tables.
-    listing.absent_is_zero = complete and len({frozenset(own) for own in titles.values()}) == 1
-    if not complete:
+    listing.absent_is_zero = len({frozenset(own) for own in titles.values()}) == 1
+    if failed:
+        listing.fault = "the analysis ended with errors, so its history is incomplete. See the .msg file."
+    if listing.open_ended:
         listing.notes.append("it does not say that the analysis is complete: the solver may have stopped early.")
-        listing.frames = {key: frame for key, frame in listing.frames.items() if frame[1]}
+    if len({frame.step in perturbations for frame in titles}) > 1:
+        listing.notes.append(MIXED_STEPS)
     return listing
+
+
+def _check_skipped(text: str, start: int, end: int) -> None:
+    if names := _STRAY_TABLE.search(text, start, end):
+        raise InputError(
+            f"line {Piece(text, names.start(), end).line_number()}: the heading of this table is cut short or "
+            "damaged. Solve or copy it again."
+        )
 
 
 def _table(piece: Piece, names: list[str], title: str, listing: Listing) -> Samples | None:
@@ -116,7 +133,9 @@ class _Numbering:
         start = text.find("GLOBAL TO LOCAL NODE AND ELEMENT MAPS")
         if start >= 0:
             end = text.find("LOCAL TO GLOBAL", start)
-            for part in re.split(r"(?im)^.*\belement\b.*$", text[start + 40 : end if end > 0 else None], maxsplit=1):
+            for part in re.split(
+                r"(?im)^(?! *\d).*\belement\b.*$", text[start + 40 : end if end > 0 else None], maxsplit=1
+            ):
                 rows = re.split(r"\n\s*\n", part[row.start() :])[0] if (row := _MAP_ROW.search(part)) else ""
                 self.maps.append({int(own): (name, int(label)) for own, label, name in _MAP_ROW.findall(rows)})
         mesh = request.deck.mesh if request.deck else None

@@ -6,10 +6,10 @@ import numpy as np
 
 from fepost.errors import InputError
 from fepost.mesh.results import Frame
+from fepost.readers.notes import NO_STATES
 from fepost.readers.request import Request
 from fepost.readers.samples import GLOBAL, LOCAL, POINT, Samples
 from fepost.readers.tables.listing import Listing
-from fepost.readers.tables.report import LEFT_OUT
 from fepost.readers.tables.rows import Piece, labels_of, read_rows, role, stress_of
 
 _HEADING = re.compile(
@@ -28,6 +28,10 @@ def parse_calculix_dat(text: str, request: Request) -> Listing:
     sets: list[dict[str, int]] = [{}]
     number, time = 0, None
     headings = list(_HEADING.finditer(text))
+    if text.count("pnt.,sxx") != sum(
+        heading["name"] is not None and heading["name"].strip() == "stresses" for heading in headings
+    ):
+        raise InputError("the heading of a table of stresses is cut short or damaged. Solve or copy it again.")
     for heading in _load_states(headings, listing):
         name = re.search(r"for set (\S+)|$", heading[0])[1] or ""  # type: ignore[index]
         if heading["time"] != time or name in sets[-1]:
@@ -80,7 +84,7 @@ def _load_states(headings: list[re.Match[str]], listing: Listing) -> list[re.Mat
         if not title:
             kept.append(heading)
             continue
-        listing.notes.append(LEFT_OUT)
+        listing.notes.append(NO_STATES)
         if buckling and kept and earlier is None and kept[-1]["time"] == heading["time"]:
             kept.pop()  # the state under the buckling step's own load comes before its modes
     return kept
@@ -97,6 +101,8 @@ def _table(text: str, heading: re.Match[str]) -> Samples:
     start = heading.end() + len(re.compile(r"\s*\n|").match(text, heading.end())[0])  # type: ignore[index]
     end = _END.search(text, start - 1)
     piece = Piece(text, start, max(end.start() + 1, start) if end else len(text))
+    if re.compile(r".*[1-9]\.\d+E[-+]\d+ +-?\d\.\d+E").match(text, piece.end):
+        raise InputError(f"line {piece.line_number(piece.end - start) - 1} is damaged. Copy the file again.")
     roles = ["element", "point", *(role(name) for name in (heading["columns"] or "").split(",")[2:])]
     body = text[piece.start : piece.end]
     # A row in local axes ends with the name of its orientation.

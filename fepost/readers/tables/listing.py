@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from fepost.errors import InputError, located
-from fepost.files import decoded
+from fepost.files.sizes import TEXT
 from fepost.mesh.results import Frame, Results
 from fepost.readers.assembly import assemble
 from fepost.readers.kinds import kind_of
 from fepost.readers.request import Reading, Request
 from fepost.readers.samples import SampledFrame, Samples
-from fepost.readers.source import Content
+from fepost.readers.source import Content, text_of
 
 
 @dataclass
@@ -26,6 +26,8 @@ class Listing:
     """Rows of zeros were left out."""
     open_ended: bool = False
     """Nothing shows that the last table is whole."""
+    fault: str | None = None
+    """Why the history breaks off after these frames."""
 
     def add(self, key: Hashable, frame: Frame, table: Samples) -> None:
         """Tables with the same key make one frame."""
@@ -35,7 +37,7 @@ class Listing:
 
 def table_reader(parse: Callable[[str, Request], Listing]) -> Callable[[Path, Content, Request], Reading]:
     def read(path: Path, content: Content, request: Request) -> Reading:
-        text, deck = decoded(content[:], path), request.deck
+        text, deck = text_of(content, path, TEXT), request.deck
         with located(path):
             listing = parse(text, request)
             frames = list(listing.frames.values())
@@ -49,7 +51,8 @@ def table_reader(parse: Callable[[str, Request], Listing]) -> Callable[[Path, Co
             )
             if listing.open_ended:
                 _check_end(frames, results)
-        return Reading(replace(results, warnings=(*dict.fromkeys(listing.notes), *results.warnings)))
+        results = replace(results, warnings=(*dict.fromkeys(listing.notes), *results.warnings))
+        return Reading(results, listing.fault and f"{path}: {listing.fault}")
 
     return read
 

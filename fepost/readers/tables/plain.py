@@ -12,10 +12,11 @@ from fepost.arrays import Ints
 from fepost.errors import InputError
 from fepost.mesh.keys import distinct
 from fepost.readers.names import name_list
+from fepost.readers.notes import NO_STATES
 from fepost.readers.request import Request
 from fepost.readers.samples import NODE, Samples
 from fepost.readers.tables.listing import Listing, ends_open
-from fepost.readers.tables.report import LEFT_OUT, Steps
+from fepost.readers.tables.report import Steps
 from fepost.readers.tables.rows import (
     ZERO_IN_A_SHELL,
     Piece,
@@ -25,6 +26,7 @@ from fepost.readers.tables.rows import (
     role,
     split_line,
     stress_of,
+    with_points,
     with_zeros,
 )
 
@@ -49,9 +51,7 @@ def parse_plain(text: str, request: Request) -> Listing:
             raise InputError(f'two columns mean the same as "{twice}". Keep one, or name them all with --columns.')
         if not any(isinstance(found, int) for found in roles):
             raise InputError("none of the columns is a stress. Name them S11, S22, S33, S12, S13 and S23.")
-        body = text[piece.start : piece.end]
-        if delimiter != ",":
-            body = _with_points(body, piece)
+        body = text[piece.start : piece.end] if delimiter == "," else with_points(piece)
         if delimiter and re.search(rf"\n[ {delimiter}]+(?=\n)", body):  # a spreadsheet's empty rows
             body = re.sub(rf"(?m)^[ {delimiter}]+$", "", body)
         words = [k for k, found in enumerate(roles) if found in _WORDS]
@@ -80,7 +80,7 @@ def _add(listing: Listing, steps: Steps, columns: dict[Any, NDArray[Any]]) -> No
         _, step, description, increment, time = when
         described = description + f" Increment {increment}" * bool(increment) + f" Time = {time}" * bool(time)
         if (frame := steps.frame(step, described)) is None:
-            listing.notes.append(LEFT_OUT)
+            listing.notes.append(NO_STATES)
         else:
             own = replace(table.only(parts[part]), instance=instance, region=region)
             if position == NODE and len(distinct(own.places, own.layers)[0]) * 2 <= len(own.stress):
@@ -96,17 +96,6 @@ def _numbered(column: NDArray[Any] | None, rows: int) -> tuple[list[str], Ints]:
         return [""], np.zeros(rows, np.int64)
     places = {text: place for place, text in enumerate(dict.fromkeys(column))}
     return [text.strip().strip('"') for text in places], np.fromiter(map(places.__getitem__, column), np.int64, rows)
-
-
-def _with_points(body: str, piece: Piece) -> str:
-    """Where commas do not separate columns, they are decimal commas, unless numbers have points as well."""
-    if not re.search(r"\d,\d", body):
-        return body
-    if mixed := re.search(r"\d[.,]\d{3}[.,]\d|(?:^|[;\t]|(?<=\d) +)[-+]?\d+\.\d+(?=[;\s]|$)", body):
-        raise InputError(
-            f"line {piece.line_number(mixed.start())}: numbers have points and commas. Drop thousands separators."
-        )
-    return re.sub(r"(?<=\d),(?=\d)", ".", body)
 
 
 def _delimiter(line: str) -> str | None:
@@ -131,10 +120,21 @@ def _header(text: str) -> re.Match[str] | None:
     return None
 
 
+def _check_nothing_above(text: str, header: re.Match[str]) -> None:
+    """Rows that have lost their header must not pass for titles."""
+    names = _names(header[0])
+    stresses = [k for k, name in enumerate(names) if isinstance(role(name), int)]
+    for number, line in enumerate(text[: header.start()].split("\n"), 1):
+        cells = split_line(line, _delimiter(header[0]))
+        if len(cells) == len(names) and all(re.fullmatch(r"[-+]?\d*[.,][\dEe+-]+", cells[k]) for k in stresses):
+            raise InputError(f"line {number} holds stresses, but stands above the names. Put the names first.")
+
+
 def _blocks(text: str, request: Request) -> Iterator[tuple[list[str], str | None, Piece]]:
     """The names, the delimiter and the rows of each table. Abaqus repeats the header when it appends a report."""
     header, stated = _header(text), request.options.columns
     if header and stated is None:
+        _check_nothing_above(text, header)
         first_name = re.escape(header[0][: max(header[0].find(_delimiter(header[0]) or " ", 1), 4)])
         lines = [
             header,

@@ -7,6 +7,7 @@ import numpy as np
 
 from fepost.errors import InputError, located
 from fepost.mesh.results import Frame
+from fepost.readers.notes import NO_STATES
 from fepost.readers.request import Request
 from fepost.readers.samples import LOCAL, UNSTATED, Samples
 from fepost.readers.tables.listing import Listing, ends_open
@@ -19,12 +20,12 @@ from fepost.readers.tables.rows import (
     read_rows,
     role,
     stress_of,
+    with_points,
     with_zeros,
 )
 
-LEFT_OUT = "mode shapes and frequency responses are left out, as they are not states of load."
-
 _RULE = re.compile(r"\n[ \t]*-{15,}[ \t]*(?=\n)")
+_ROW = re.compile(r"(?m)^[ \t]*\d+(?:[ \t]+[-+]?\d[\d.,]*(?:[Ee][-+]?\d+)?){3,}[ \t]*$")
 _TABLE_END = re.compile(
     r"\n[ \t]*+(?!\d)(?:Minimum|Maximum|Total|Field Output|\*{5}|Source|Loc |Output sorted)", re.IGNORECASE
 )
@@ -63,13 +64,18 @@ def parse_report(text: str, _: Request) -> Listing:
     listing, steps, source, at = Listing(open_ended=ends_open(text)), Steps(), _Source(), 0
     while rule := _RULE.search(text, at):
         heading = text[at : rule.start()]
+        if row := _ROW.search(heading):
+            raise InputError(
+                f"line {Piece(text, at, at).line_number(row.start())}: these values stand under no rule of dashes. "
+                "Write or copy the report again."
+            )
         end = _TABLE_END.search(text, rule.end())
         piece = Piece(text, rule.end(), end.start() + 1 if end else len(text))
         at = piece.end - 1
         source = _source(heading) if re.search(r"(?im)^\s*(Frame|Step):", heading) else source
         frame = steps.frame(*source.key[1:])
         if frame is None:
-            listing.notes.append(LEFT_OUT)
+            listing.notes.append(NO_STATES)
             continue
         for table in _tables(heading, piece, source):
             listing.add(source.key, frame, table)
@@ -103,7 +109,7 @@ def _tables(heading: str, piece: Piece, source: _Source) -> list[Samples]:
     roles = [role(name) for name in names]
     if not any(isinstance(found, int) for found in roles):
         return []
-    columns = read_rows(piece, len(names))
+    columns = read_rows(piece, len(names), body=with_points(piece))
     with located(f"line {piece.line_number()}"):
         position, elements, places = labels_of(
             {r: c for r, c in zip(roles, columns, strict=True) if isinstance(r, str)}
@@ -119,7 +125,7 @@ def _tables(heading: str, piece: Piece, source: _Source) -> list[Samples]:
             raise InputError(
                 "an envelope over section points is no stress tensor. Report the bottom and the top instead."
             )
-        section = re.search(r"(?i)from source \d+ *:(.*)", description)
+        section = re.search(r"(?i)(?:from source \d+ *|\bat (?:shell|membrane|beam).*):(.*)", description)
         own = {
             r: c for r, c, loc in zip(roles, columns, locations, strict=False) if isinstance(r, int) and loc == location
         }

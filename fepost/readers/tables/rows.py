@@ -118,6 +118,18 @@ def read_rows(
     return [rows[name] for name, _ in kinds]
 
 
+def with_points(piece: Piece) -> str:
+    """Where commas do not separate columns, they are decimal commas, unless numbers have points as well."""
+    body = piece.text[piece.start : piece.end]
+    if "," not in body or not re.search(r"\d,\d", body):
+        return body
+    if mixed := re.search(r"\d[.,]\d{3}[.,]\d|(?:^|[;\t]|(?<=\d) +)[-+]?\d+\.\d+(?=[;\s]|$)", body):
+        raise InputError(
+            f"line {piece.line_number(mixed.start())}: numbers have points and commas. Drop thousands separators."
+        )
+    return re.sub(r"(?<=\d),(?=\d)", ".", body)
+
+
 def split_line(line: str, delimiter: str | None) -> list[str]:
     return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter), [])] if delimiter else line.split()
 

@@ -43,7 +43,7 @@ def checksum(path: Path, stamp: Stamp | None = None) -> str | None:
 @functools.cache
 def program_digest() -> str:
     """Of fepost's own source."""
-    sources = sorted(Path(__file__).parent.rglob("*.py"))
+    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
 
 

@@ -1,0 +1,1 @@
+"""Users' files, with the system's failures turned into InputError."""

@@ -1,0 +1,38 @@
+"""How far the material turns, by the displacements of an .frd file."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from fepost.arrays import Floats
+from fepost.mesh.mesh import Mesh
+from fepost.readers.frd.contents import STATIC, TIME, ResultBlock
+from fepost.readers.frd.cursor import Cursor, Fault
+from fepost.readers.labels import Labels
+
+_SHARES = (0.29, 0.53, 1.0)
+"""Of the history, at which it is looked at. They are uneven, so that no period hides from all."""
+
+
+def greatest_turn(cursor: Cursor, blocks: list[ResultBlock], mesh: Mesh, labels: Labels) -> float:
+    moves = [b for b in blocks if b.name == "DISP" and b.analysis in (STATIC, TIME) and len(b.components) == 3]
+    starts = mesh.offsets[: -1 : len(mesh.types) // 2000 + 1]
+    ends = [mesh.connectivity[np.minimum(starts + k, len(mesh.connectivity) - 1)] for k in range(3)]
+    angle = 0.0
+    for place in {round(share * (len(moves) - 1)) for share in _SHARES if moves}:
+        with suppress(Fault), np.errstate(all="ignore"):  # the stresses do not depend on this block
+            ids, values = cursor.rows(moves[place].span, "the displacements")
+            moved, rows = np.full(mesh.points.shape, np.nan), labels.rows(ids)
+            moved[rows[rows >= 0]] = mesh.points[rows[rows >= 0]] + values[rows >= 0]
+            for other in ends[1:]:
+                angle = max(angle, _turn(mesh.points[other] - mesh.points[ends[0]], moved[other] - moved[ends[0]]))
+    return angle
+
+
+def _turn(before: Floats, after: Floats) -> float:
+    """Of edges that keep their length. A linear analysis stretches them by θ²/2, and its stresses do not turn."""
+    lengths = np.linalg.norm(before, axis=1), np.linalg.norm(after, axis=1)
+    angles = np.arccos(np.clip((before * after).sum(axis=1) / (lengths[0] * lengths[1]), -1, 1))
+    rigid = np.abs(lengths[1] / lengths[0] - 1) < angles**2 / 8
+    large = angles > 0.7 * np.nan_to_num(angles).max()
+    return float(angles[rigid].max(initial=0)) if 2 * (rigid & large).sum() > large.sum() else 0.0

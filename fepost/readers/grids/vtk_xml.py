@@ -1,0 +1,174 @@
+"""The counts of a VTK XML file, held against its data. VTK allocates and reads by them unchecked."""
+
+import base64
+import math
+import re
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from fepost.arrays import Ints
+from fepost.errors import InputError
+from fepost.readers.grids.damage import MOST_SHRINKING, damaged, words_in
+from fepost.readers.source import Content
+
+_TAG = re.compile(rb"""<(/?)(\w+)((?:[^>"']|"[^"]*"|'[^']*')*+)>|<!--.*?-->""", re.DOTALL)
+_ATTRIBUTE = re.compile(rb"""(\w+)\s*=\s*(["'])(.*?)\2""", re.DOTALL)
+_BLANKS = re.compile(rb"\s*")
+_CELL_LISTS = ("Cells", "Verts", "Lines", "Strips", "Polys")
+
+
+class _Array(NamedTuple):
+    piece: dict[str, str]
+    section: str
+    keys: dict[str, str]
+    start: int
+    end: int
+    """Of the text inside it."""
+
+
+def check_xml(content: Content) -> None:
+    try:
+        with np.errstate(invalid="ignore"):
+            _File(content).check()
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, IndexError, OverflowError):
+        raise damaged("a count, a type or an offset is missing or is no number") from None
+
+
+def _count(text: str) -> int:
+    if not 0 <= int(text) < 2**62:
+        raise damaged(f"{text.strip()} is not a count")
+    return int(text)
+
+
+def _extent(text: str) -> list[int]:
+    """The number of points along each axis."""
+    bounds = [int(word) for word in text.split()]
+    return [_count(str(bounds[k + 1] - bounds[k] + 1)) for k in (0, 2, 4)]
+
+
+def _totals(piece: dict[str, str]) -> tuple[int, int]:
+    """Of points and of cells."""
+    if "Extent" in piece:
+        sizes = _extent(piece["Extent"])
+        return math.prod(sizes), math.prod(max(size - 1, 1) for size in sizes) * all(sizes)
+    return _count(piece["NumberOfPoints"]), sum(_count(piece.get(f"NumberOf{kind}", "0")) for kind in _CELL_LISTS)
+
+
+class _File:
+    def __init__(self, content: Content) -> None:
+        self.content, self.pieces = content, list[dict[str, str]]()
+        self.tags: dict[str, dict[str, str]] = {}
+        self.appended = 0
+        self.arrays = list(self._arrays())
+        self.order: Literal["<", ">"] = ">" if self.tags["VTKFile"].get("byte_order") == "BigEndian" else "<"
+        self.word = np.dtype(self.tags["VTKFile"].get("header_type", "UInt32").lower()).newbyteorder(self.order)
+
+    def _arrays(self) -> Iterator[_Array]:
+        at, section = 0, ""
+        while (at := self.content.find(b"<", at)) >= 0:
+            tag, at = _TAG.match(self.content, at), at + 1
+            if not tag or not tag[2] or tag[1]:
+                at = tag.end() if tag else at
+                continue
+            name, at = tag[2].decode(), tag.end()
+            keys = self.tags[name] = {k.decode(): v.decode("latin-1") for k, _, v in _ATTRIBUTE.findall(tag[3])}
+            if name == "AppendedData":
+                self.appended = self.content.find(b"_", at) + 1
+                return
+            if name == "Piece":
+                self.pieces.append(keys)
+            elif name in ("DataArray", "Array"):
+                piece = self.pieces[-1] if self.pieces else {}
+                yield _Array(piece, section, keys, _BLANKS.match(self.content, at).end(), self.content.find(b"<", at))  # type: ignore[union-attr]
+            elif name in ("PointData", "CellData", "FieldData", "Points", "Coordinates", *_CELL_LISTS):
+                section = name
+
+    def check(self) -> None:
+        held = [self._held(array) for array in self.arrays]
+        for array, count in zip(self.arrays, held, strict=True):
+            name, width = array.keys.get("Name", array.section), _count(array.keys.get("NumberOfComponents", "1"))
+            rows = self._rows(array)
+            is_loose = array.keys["type"] in ("String", "Bit")  # their bytes only bound their number
+            if width > max(count, 1000) or (
+                rows is not None and (rows * width > count if is_loose else rows * width != count)
+            ):
+                raise damaged(f'the array "{name}" holds {count} values, and its counts ask for {(rows or 1) * width}')
+            if name == "offsets" and array.section in _CELL_LISTS:
+                lists = [
+                    own
+                    for other, own in zip(self.arrays, held, strict=True)
+                    if other.piece is array.piece
+                    and (other.section, other.keys.get("Name")) == (array.section, "connectivity")
+                ]
+                ends = self._integers(array, count)
+                if ends is not None and count and (np.diff(ends, prepend=0).min() < 0 or [ends[-1]] != lists):
+                    raise damaged("the offsets of its cells do not fit their nodes")
+        most = max(held, default=0)
+        wholes = [math.prod(_extent(keys["WholeExtent"])) for keys in self.tags.values() if "WholeExtent" in keys]
+        if any(max(_totals(piece)) > 8 * most for piece in self.pieces) or max(wholes, default=0) > 8 * sum(held):
+            raise damaged("it counts more points or cells than its arrays hold")
+
+    def _rows(self, array: _Array) -> int | None:
+        """As the counts have it, if they say."""
+        if array.section == "FieldData":
+            return _count(array.keys.get("NumberOfTuples", "0")) or None
+        if array.section in _CELL_LISTS:
+            is_by_cell = array.keys.get("Name") in ("offsets", "types")
+            return _count(array.piece.get(f"NumberOf{array.section}", "0")) if is_by_cell else None
+        return None if array.section == "Coordinates" else _totals(array.piece)[array.section == "CellData"]
+
+    def _held(self, array: _Array) -> int:
+        """The number of values that it has data for."""
+        if array.keys["format"] == "ascii":
+            return words_in(self.content, array.start, array.end)
+        name = array.keys.get("Name", array.section)
+        start, end, encoded = self._place(array)
+        room = (end - start) * 3 // 4 if encoded else end - start
+        if room < self.word.itemsize and array.keys["format"] == "binary":
+            return 0
+        if self.tags["VTKFile"].get("compressor"):
+            blocks = self._header(array, 1)[0]
+            if (3 + blocks) * self.word.itemsize > room:
+                raise damaged(f'the array "{name}" is shorter than its header says')
+            _, full, last, *packed = self._header(array, 3 + blocks)
+            sizes = ([full] * (blocks - 1) + [last or full])[:blocks]
+            size, stored = sum(sizes), sum(packed)
+            if any(own > MOST_SHRINKING * small for own, small in zip(sizes, packed, strict=True)) or last > full:
+                raise damaged(f'the array "{name}" is shorter than its header says')
+        else:
+            size = stored = self._header(array, 1)[0]
+        if stored > room:
+            raise damaged(f'the array "{name}" is shorter than its header says')
+        bits = {"String": 8, "Bit": 1}.get(array.keys["type"]) or 8 * np.dtype(array.keys["type"].lower()).itemsize
+        return 8 * size // bits
+
+    def _place(self, array: _Array) -> tuple[int, int, bool]:
+        """Where its data start, how far they can reach, and whether they are in base64."""
+        if array.keys["format"] != "appended":
+            return array.start, array.end, True
+        start = self.appended + _count(array.keys["offset"])
+        return start, len(self.content), self.tags["AppendedData"].get("encoding") != "raw"
+
+    def _bytes(self, array: _Array, size: int) -> bytes:
+        start, end, encoded = self._place(array)
+        if not encoded:
+            return self.content[start : start + size]
+        # Some writers encode the header apart from the data, and some break the lines.
+        text = b"".join(self.content[start : min(start + 2 * size + 64, end)].partition(b"<")[0].split())
+        return b"".join(base64.b64decode(part[: len(part) // 4 * 4]) for part in re.findall(rb"[^=]+=*", text))[:size]
+
+    def _header(self, array: _Array, words: int) -> list[int]:
+        return list(np.frombuffer(self._bytes(array, words * self.word.itemsize), self.word, words).tolist())
+
+    def _integers(self, array: _Array, count: int) -> Ints | None:
+        """None if they are compressed: a checksum then guards them."""
+        if array.keys["format"] == "ascii":
+            return np.array(self.content[array.start : array.end].split(), float).astype(np.int64)
+        if self.tags["VTKFile"].get("compressor") or not count:
+            return None
+        kind, skipped = np.dtype(array.keys["type"].lower()).newbyteorder(self.order), self.word.itemsize
+        return np.frombuffer(self._bytes(array, skipped + count * kind.itemsize), kind, count, skipped).astype(np.int64)
