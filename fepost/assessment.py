@@ -1,6 +1,6 @@
 """Run a job from start to finish, and hold what it found."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -116,7 +116,7 @@ class Assessment(Findings):
         """Write a .vtu, .csv or .frd file."""
         file = as_path("path", path)
         _check_output(file, self.job, self.inputs)
-        _check_mesh(file, self.mesh)
+        _check_mesh([file], self.mesh)
         _WRITERS[file.suffix.lower()](replace(self, job=replace(self.job, output=file)), file)
 
 
@@ -153,16 +153,22 @@ def calibrate(job: Job | PathLike, load: float = 1.0) -> dict[str, float]:
 
 
 def assess(
-    job: Job, stages: Stages, source: object, default_output: Path | None = None, resume: bool = False
+    job: Job,
+    stages: Stages,
+    source: object,
+    default_output: Path | None = None,
+    resume: bool = False,
+    further: Sequence[Path] = (),
 ) -> Assessment:
     """`source` is named in front of any fault of the material, the options or the loads.
 
     `default_output` serves if the job names none. It is a .vtu file, and becomes a .csv if there is no mesh.
+    `further` outputs are written as well.
     """
     stated = None if job.output is None else as_path("output", job.output)
     output = stated or default_output
-    if output:
-        _check_output(output, job)
+    for path in filter(None, [output, *further]):
+        _check_output(path, job)
     if job.report:
         _check_report(as_path("report", job.report), job)
     if resume and not output:
@@ -173,13 +179,13 @@ def assess(
         )
         journal = output and Journal(output.with_name(f"{output.name}.unfinished"), work, inputs, resume)
         with using(journal=journal):
-            findings = carry_out(job, stages, source, lambda mesh: _check_mesh(stated, mesh))
+            findings = carry_out(job, stages, source, lambda mesh: _check_mesh([stated, *further], mesh))
     if output and not stated and findings.mesh.table_labels:
         output = output.with_suffix(".csv")
     assessment = Assessment(**vars(replace(findings, job=replace(findings.job, output=output))))
-    if output:
+    for path in filter(None, [output, *further]):
         stages("writing")
-        assessment.save(output)
+        assessment.save(path)
     if job.report:
         stages("writing the report")
         assessment.report(job.report)
@@ -204,10 +210,11 @@ def _check_output(path: Path, job: Job, read: Iterable[Path] = ()) -> None:
         raise InputError(f"{path}: end the output's name with {' or '.join(_WRITERS)}.")
 
 
-def _check_mesh(path: Path | None, mesh: Mesh) -> None:
-    if path and mesh.table_labels and path.suffix.lower() != ".csv":
-        raise InputError(
-            f"{path} needs a mesh, and the results have none. Give the deck with --mesh, or write a .csv file."
-        )
-    if path and path.suffix.lower() == ".frd":
-        check_labels(mesh, path)
+def _check_mesh(outputs: Iterable[Path | None], mesh: Mesh) -> None:
+    for path in filter(None, outputs):
+        if mesh.table_labels and path.suffix.lower() != ".csv":
+            raise InputError(
+                f"{path} needs a mesh, and the results have none. Give the deck with --mesh, or write a .csv file."
+            )
+        if path.suffix.lower() == ".frd":
+            check_labels(mesh, path)

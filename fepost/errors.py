@@ -16,6 +16,10 @@ _ELSEWHERE = {
         "It belongs in a [[block]], or in Python in a fepost.Block.",
     ),
     **dict.fromkeys(
+        ("phase", "phases"),
+        'For loads out of phase, put one period of each in a load file, and set counting = "cycle".',
+    ),
+    **dict.fromkeys(
         ("mean_stress", "goodman", "gerber", "swt"),
         'It belongs in an [[analysis]] with criterion = "max-principal", as mean_stress = "goodman".',
     ),
@@ -38,6 +42,10 @@ class Overload(Grave):
     """One that holds only where the local stress counts."""
 
 
+class Flattery(Grave):
+    """One that holds only where the safety factor is limited."""
+
+
 def warn(messages: Iterable[str]) -> None:
     """Issue warnings on behalf of the caller of a public function."""
     for message in messages:
@@ -55,7 +63,7 @@ def located(place: object) -> Iterator[None]:
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not in a table, with the nearest one that is."""
-    choices = list(known)
+    choices = list(filter(None, known))
     by_lower_case = {choice.lower(): choice for choice in choices}
     nearest = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1, cutoff=0.7)
     if kind != "column" and str(name).lstrip("-").replace("-", "_") in _ELSEWHERE:

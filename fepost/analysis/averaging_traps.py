@@ -4,6 +4,7 @@ import numpy as np
 
 from fepost.analysis.job import Analysis
 from fepost.analysis.radii import Reach
+from fepost.analysis.traps import is_fixed
 from fepost.averaging.settings import Averaging
 from fepost.mesh.results import Results
 
@@ -11,7 +12,9 @@ _UNITS = "threshold_sif is in stress·√length of the model: for mm, multiply M
 
 
 def at_hot_spot(results: Results, averaging: Averaging, reach: Reach, site: int) -> list[str]:
-    return _against_mesh(results, reach, results.sites.nodes[site]) + _cut(results, averaging, reach.radius, site)
+    node = results.sites.nodes[site]
+    cut = [] if is_fixed(results.mesh, node) else _cut(results, averaging, reach.radius, site)
+    return _against_mesh(results, reach, node) + cut
 
 
 def off_threshold(analysis: Analysis, reach: Reach) -> list[str]:

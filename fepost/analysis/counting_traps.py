@@ -9,6 +9,7 @@ from fepost.arrays import Floats
 from fepost.criteria.criterion import PlaneCriterion
 from fepost.criteria.differentials import Differentials
 from fepost.criteria.own import OwnCriterion
+from fepost.errors import Flattery
 from fepost.jit.kernel import kernel_input
 from fepost.loading.history import as_given, history_of
 from fepost.loading.programme import Programme, life_unit
@@ -44,10 +45,15 @@ def beyond_the_curve(task: Task, frames: Floats, nesf: float, place: str) -> lis
     strength, histories = criterion.strength(task.material, math.log(LOW_CYCLE)), _histories(task.programme, frames)
     largest = np.array([history[list(_longest_chord(history * _TO_TENSOR_NORM)[1:])] for history in histories])
     levels = criterion.nesf(criterion.measure(kernel_input(largest), as_given(2), strength).values, strength)
-    return [
+    if not 0 < nesf < min(1, levels.max() / _LARGER):
+        return []
+    said = (
         f"the safety factor at {place} takes its largest cycle to a life below {LOW_CYCLE:.0f}, where the S-N curve "
-        "does not hold, so it may be far too high. Check the repeats, and go by the damage or the life."
-    ] * bool(0 < nesf < min(1, levels.max() / _LARGER))
+        "does not hold, so it may be far too high."
+    )
+    if len(task.programme) == 1 and task.programme[0].repeats is None:
+        return [Flattery(f"{said} It is for one pass of the history. State in repeats how many the part must bear.")]
+    return [f"{said} Check the repeats, and go by the damage or the life."]
 
 
 def _ignored_mean(task: Task, frames: Floats, place: str) -> list[str]:

@@ -76,6 +76,7 @@ def carry_out(
             warnings += counting_traps(task, frames, nesf, place)
             if not evaluations:
                 warnings += beyond_the_curve(task, frames, nesf, place)
+                warnings += traps.at_support(results.mesh, results.sites.nodes[worst]) if node is None else []
             if analysis.averaging and is_new:
                 reach = own[analysis.name][list(basis.methods).index(basis.method_at(worst))]
                 warnings += averaging_traps.at_hot_spot(results, analysis.averaging, reach, worst)

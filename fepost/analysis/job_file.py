@@ -42,6 +42,15 @@ def load_material(path: Path) -> Material:
         return _material(table)
 
 
+def is_material_file(path: Path) -> bool:
+    """One that has nothing but a material's keys."""
+    try:
+        keys = set(read_toml(path))
+    except InputError:
+        return False
+    return bool(keys) and keys <= {*_MATERIAL_KEYS, *_MATERIAL_SOURCES}
+
+
 def load_job(path: Path, folder: Path | None = None, results: Path | None = None) -> Job:
     """Paths in the job start from `folder`, by default the file's own. `results` take the place of the job's."""
     table, home = read_toml(path), folder or path.parent

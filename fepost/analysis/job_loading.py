@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from fepost.analysis.evaluation import static_frame
+from fepost.analysis.frame_traps import not_a_whole_load, not_apart
 from fepost.analysis.job import Job
 from fepost.errors import InputError, located
 from fepost.execution.store import side_by_side
@@ -79,6 +80,7 @@ def with_loading(
             notes = [f"({note})" for note in results.warnings if isinstance(note, LeftOut)]
             raise InputError(" ".join([str(error), *notes])) from None
 
+    doubts = [w for b in job.blocks for w in (*not_a_whole_load(results, b), *not_apart(results, b, request.deck))]
     used, programme = on_used_frames(programme)
     frames = [frame for part in parts for frame in part.frames]
     as_read = len(parts) == 1 and len(used) == len(frames)
@@ -87,6 +89,6 @@ def with_loading(
         with np.errstate(over="ignore"):
             stress *= job.stress_scale
     sites = results.sites._replace(local_axes=np.logical_or.reduce([part.sites.local_axes for part in parts]))
-    warnings = tuple(warning for part in parts for warning in part.warnings)
+    warnings = (*(warning for part in parts for warning in part.warnings), *doubts)
     numbers = tuple(int(frame + 1) * int(frame < len(results.frames)) for frame in used)
     return Results(results.mesh, sites, tuple(frames[frame] for frame in used), stress, warnings, numbers), programme

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.analysis import traps
+from fepost.analysis.frame_traps import not_a_cycle
 from fepost.analysis.job import Job
 from fepost.analysis.job_loading import outline, read_loads, with_loading
 from fepost.analysis.method import Method
@@ -73,7 +74,7 @@ def prepare(
             covered = {name: sites & own for name, sites in covered.items()}
         anywhere = np.logical_or.reduce(list(covered.values()))
         warnings += traps.without_stress(results, anywhere)
-        warnings += [warning for stage in programme for warning in traps.not_a_cycle(results, stage)]
+        warnings += [warning for stage in programme for warning in not_a_cycle(results, stage)]
         too_high = [
             warning
             for zone, material in zip(zones, job.materials(), strict=True)

@@ -6,15 +6,14 @@ from fepost.arrays import Bools, Floats, Ints
 from fepost.errors import Grave, InputError, Overload
 from fepost.execution.chunks import map_chunks
 from fepost.jit.kernel import kernel_input
-from fepost.loading.frames import frame_ranges
 from fepost.loading.history import fill_peak_mises
-from fepost.loading.programme import Programme, Stage
+from fepost.loading.programme import Programme
 from fepost.material.doubts import LOW_CYCLE
 from fepost.material.material import Material
+from fepost.mesh.mesh import Mesh
 from fepost.mesh.results import Results
 
-_SAMPLE_NODES = 4000
-_ABSURD = 1e30
+ABSURD = 1e30
 _STRENGTHS = ("fatigue_limit", "torsion_limit", "ultimate_strength", "creep_strength")
 
 
@@ -34,7 +33,7 @@ def stress_level(results: Results, rows: Ints, programme: Programme, material: M
     map_chunks(fill, len(rows), 2**20 // sum(len(stage.weights.frames) for stage in programme))
     peak, site = peaks.max(), rows[peaks.argmax()]
     stated = f"the peak von Mises stress, {peak:.4g} at {results.site_name(site)},"
-    if peak > _ABSURD:
+    if peak > ABSURD:
         raise InputError(f"{stated} is beyond any material. Check the solver's run, the loads and stress_scale.")
     key = next((key for key in _STRENGTHS if getattr(material, key)), None)
     if key is None:
@@ -48,6 +47,7 @@ def stress_level(results: Results, rows: Ints, programme: Programme, material: M
             if peak > strength
             else "(in a job: stress_scale) multiplies the stresses"
         )
+        way += "; a channel's scale is 1 over the load of its frame" * any(not stage.chosen for stage in programme)
         differ = f"{stated} and {key} = {strength:g} differ more than a hundredfold."
         return [Grave(f"{differ} Are they in the same unit? --stress-scale {way}.")]
     for key, kind in (("ultimate_strength", Overload), ("yield_strength", str)):
@@ -81,45 +81,32 @@ def without_stress(results: Results, covered: Bools) -> list[str]:
     mesh, (lacking, counted) = results.mesh, lacking_stress(results, covered)
     if not lacking.any():
         return []
-    return [
+    said = (
         f"{lacking.sum()} of {counted} nodes (the first is {mesh.node_name(int(lacking.argmax()))}) lack "
         "stresses in one frame or more. They are not evaluated, and the worst point may be among them."
-    ]
+    )
+    if mesh.node_instances is not None:
+        bare, others = (set(mesh.node_instances[rows].tolist()) for rows in (lacking, mesh.in_element() & ~lacking))
+        if not bare & others:
+            names = [",".join(mesh.instances[k] for k in sorted(own)) for own in (bare, others)]
+            said += f" They are all of {names[0]}; if that is rigid, add --sets {names[1]} (in a job: sets)."
+    return [said]
 
 
-def not_a_cycle(results: Results, stage: Stage) -> list[str]:
-    """Frames that look like a constant stress, a ramp without its start, or separate load cases."""
-    if len(stage.chosen) < 2:
-        return []
-    frames, chosen = frame_ranges(stage.chosen), stage.weights.frames[-len(stage.chosen) :, 0]
-    with_zero = len(stage.weights.frames) > len(chosen)
-    sample = np.nan_to_num(results.stress[:: max(1, results.stress.size // (6 * 16 * _SAMPLE_NODES))])
-    fields = sample.transpose(1, 0, 2).reshape(sample.shape[1], -1)[chosen]
-    if not np.abs(fields).max() < _ABSURD:
-        return []
-    sizes = np.linalg.norm(fields, axis=1)
-    if not with_zero and np.ptp(fields, axis=0).max() <= 1e-5 * np.abs(fields).max():
-        return [f"frames {frames} hold the same stresses, so nothing alternates. Check the loads of the steps."]
-    if sizes.min() <= 1e-3 * sizes.max():
-        return []
-    directions = fields / sizes[:, np.newaxis]
-    steps = np.diff(sizes) / sizes.max()
-    first, second = (results.frames[frame] for frame in chosen[:2])
-    starts_to_load = sizes.argmin() == 0 and (first.increment, first.step) == (1, second.step)
-    is_ramp = steps.min() > -1e-4 or steps.max() < 1e-4 or starts_to_load
-    if is_ramp and not with_zero and (directions @ directions[sizes.argmax()]).min() > 0.9:
-        return [
-            f"frames {frames} are a ramp without the unloaded state: the cycle runs from "
-            f"{sizes.min() / sizes.max():.0%} of the peak load to the peak. "
-            "If the load is released, add --with-zero (in a job: with_zero = true)."
-        ]
-    if len(fields) <= 24 and np.abs(np.triu(directions @ directions.T, 1)).max() < 0.5:
-        return [
-            f"frames {frames} look like separate load cases, yet they are taken as the instants of one cycle. "
-            "To cycle one of them, use --frames and --ratio (in a job: frames and ratio). "
-            "To combine them, give a job's block loads and channels."
-        ]
-    return []
+def at_support(mesh: Mesh, node: int) -> list[str]:
+    return [
+        f"the worst node, {mesh.node_name(node)}, is fixed by the deck's *BOUNDARY. A rigid support gives a peak "
+        "that grows as the mesh is refined. If it is not real, judge only the sets that matter."
+    ] * is_fixed(mesh, node)
+
+
+def is_fixed(mesh: Mesh, node: int) -> bool:
+    """With a neighbour, as a clamped edge or face is. Planes of symmetry may hold one node in every direction."""
+    if mesh.held is None or mesh.dimensions().max() < 3:
+        return False
+    fixed = np.asarray(mesh.held.all(axis=1))
+    around = np.unique(mesh.connectivity[mesh.places_of(mesh.elements_at(node))])
+    return bool(fixed[node] and fixed[around].sum() > 1)
 
 
 def life_range(life: Floats | None) -> list[str]:

@@ -82,6 +82,10 @@ def write_batch_csv(data: dict[str, Any], path: Path) -> None:
     write_rows(path, [[*columns, "reasons", "warnings"], *rows])
 
 
+def write_batch_json(data: dict[str, Any], path: Path) -> None:
+    write_whole(path, json.dumps(data, indent=2, allow_nan=False).encode())
+
+
 def write_junit(data: dict[str, Any], path: Path) -> None:
     def legal(text: str) -> str:
         return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "?", text)

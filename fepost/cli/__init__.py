@@ -1,6 +1,7 @@
 """The `fepost` program. Each command is a module; it imports the rest of fepost only when it runs."""
 
 import argparse
+import errno
 import gc
 import io
 import os
@@ -58,7 +59,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # Windows would write a file or a pipe in its code page, which has no Greek.
+            is_ours = sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding="utf-8" if is_ours else None, errors="backslashreplace")
     try:
         status = _dispatch(sys.argv[1:] if arguments is None else arguments)
         sys.stdout.flush()
@@ -71,9 +74,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return INTERRUPTED
-    except BrokenPipeError:  # as after `fepost info | head`; Python would complain again when it flushes at exit
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return BROKEN_PIPE
+    except OSError as error:
+        if error.filename is None:  # Python would complain again when it flushes at exit
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if error.errno in (errno.EPIPE, errno.EINVAL):  # as after `fepost info | head`; the second on Windows
+                return BROKEN_PIPE
+        print(
+            f"error: {error.filename or 'the output'}: {error.strerror or error}. Check it and its disk.",
+            file=sys.stderr,
+        )
+        return BAD_INPUT
     return status
 
 

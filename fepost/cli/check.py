@@ -26,7 +26,8 @@ def define(parser: ArgumentParser) -> None:
     add("--csv", metavar="FILE", help="also write the table as CSV")
     add("--junit", metavar="FILE", help="also write JUnit XML")
     add("--json", action="store_true", help="print JSON in place of the table")
-    add("--compare", metavar="FILE", help="the --json output of an earlier run")
+    add("--json-file", metavar="FILE", help="also write that JSON")
+    add("--compare", metavar="FILE", help="the JSON of an earlier run; it may be the --json-file")
     add("--force", action="store_true", help="also run the jobs whose inputs are unchanged")
     add(
         "--cache",
@@ -39,20 +40,22 @@ def execute(options: Namespace) -> int:
     from fepost.analysis.limits import Check
     from fepost.batch.memory import Memory
     from fepost.batch.outcome import ERROR, FAILED, Case, outcomes_of
-    from fepost.batch.tables import batch_data, batch_text, read_earlier, write_batch_csv, write_junit
+    from fepost.batch.tables import batch_data, batch_text, read_earlier, write_batch_csv, write_batch_json, write_junit
     from fepost.cli.terminal import print_warnings, showing_progress
 
-    jobs, results = _files("JOB", options.jobs), _files("--results", options.results or [])
+    jobs, results = _jobs(_files("JOB", options.jobs)), _files("--results", options.results or [])
     if results and len(jobs) > 1:
         raise InputError("--results goes with one job. Name only one.")
     cases = [Case(jobs[0], own) for own in results] or [Case(job) for job in jobs]
     limits = {key: getattr(options, key) for key in _LIMITS if getattr(options, key) is not None}
     Check(**limits)
-    earlier = None if options.compare is None else read_earlier(as_path("--compare", options.compare))
-    writers = {"csv": write_batch_csv, "junit": write_junit}
+    writers = {"csv": write_batch_csv, "junit": write_junit, "json_file": write_batch_json}
     outputs = {
         as_path(f"--{key}", getattr(options, key)): write for key, write in writers.items() if getattr(options, key)
     }
+    compared = None if options.compare is None else as_path("--compare", options.compare)
+    is_first = compared is not None and compared in outputs and not compared.exists()
+    earlier = None if compared is None else {} if is_first else read_earlier(compared)
     for path in outputs:
         _check_table(path, [*jobs, *results])
     cache = options.cache or os.environ.get("FEPOST_CHECK_CACHE")
@@ -68,7 +71,28 @@ def execute(options: Namespace) -> int:
 
 
 def _files(name: str, patterns: list[str]) -> list[Path]:
-    return list(dict.fromkeys(path for pattern in patterns for path in matching_files(as_path(name, pattern))))
+    """Beside others, a pattern that matches nothing stays as it is, and becomes a job that cannot be checked."""
+    found = []
+    for pattern in (as_path(name, own) for own in patterns):
+        try:
+            found += matching_files(pattern)
+        except InputError:
+            if len(patterns) == 1:
+                raise
+            found.append(pattern)
+    return list(dict.fromkeys(found))
+
+
+def _jobs(files: list[Path]) -> list[Path]:
+    """A pattern may take in the jobs' material files."""
+    from fepost.analysis.job_file import is_material_file
+
+    for path in files:
+        if path.is_dir():
+            raise InputError(f'{path} is a folder. Name the jobs in it: fepost check "{path / "*.toml"}"')
+        if path.suffix.lower() == ".json":
+            raise InputError(f"{path} is not a job. To write JSON to it, use --json-file {path}.")
+    return [path for path in files if not is_material_file(path)] or files
 
 
 def _check_table(path: Path, inputs: list[Path]) -> None:
@@ -77,5 +101,5 @@ def _check_table(path: Path, inputs: list[Path]) -> None:
     if path.is_file() and path.stat().st_size:
         with path.open("rb") as file:
             start = file.read(200)
-        if not (start.startswith(b"name,status,") or b"<testsuite" in start):
+        if not (start.startswith(b"name,status,") or b"<testsuite" in start or b'"passed":' in start):
             raise InputError(f"{path} is not a table of an earlier check, and would be lost. Choose another name.")

@@ -105,8 +105,12 @@ def _job_from_file(path: Path, options: Namespace) -> "Job":
 def _job_from_flags(first: Path, options: Namespace, default_averaging: str | None) -> "Job":
     from fepost.analysis.job import Analysis, Job
     from fepost.analysis.job_file import load_material
+    from fepost.criteria.table import name_of
     from fepost.loading.block import Block
+    from fepost.readers.source import map_file
 
+    if options.material is None and first.is_file() and b'Name="fepost_' in map_file(first)[:4096]:
+        raise InputError(f"{first} is a result of fepost, which holds no stresses. Name its job file instead.")
     if options.material is None:
         raise InputError(
             f"{first} needs a material. Add --material steel.toml: a text file with lines such as "
@@ -114,7 +118,7 @@ def _job_from_flags(first: Path, options: Namespace, default_averaging: str | No
         )
     averagings = _averagings(options, default_averaging)
     sets = options.sets and [name.strip() for names in options.sets for name in names.split(",")]
-    criteria = dict.fromkeys(options.criterion or ["findley"])
+    criteria = dict.fromkeys(map(name_of, options.criterion or ["findley"]))
     block = Block(
         frames=options.frames,
         ratio=options.ratio,

@@ -1,12 +1,13 @@
 """fepost point"""
 
 import json
+import re
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
 
 from fepost.cli.jobs import define_job_flags, job_of
-from fepost.errors import one_of
+from fepost.errors import InputError, one_of
 from fepost.files.paths import as_path
 
 SUMMARY = "show why a node has its value: its history, planes, shear path, blocks, spectrum and S-N diagram"
@@ -15,7 +16,7 @@ SUMMARY = "show why a node has its value: its history, planes, shear path, block
 def define(parser: ArgumentParser) -> None:
     parser.usage = "fepost point (JOB.toml | RESULTS... --material FILE [options]) [--node LABEL]"
     add = parser.add_argument
-    add("--node", type=int, metavar="LABEL", help="the solver's label (default: the worst node)")
+    add("--node", metavar="LABEL", help="the solver's label, such as 81 or BOLT-1.81 (default: the worst node)")
     add("--instance", metavar="NAME", help="the node's instance, in an assembly")
     add("--analysis", metavar="NAME", help="default: the job's first")
     add("-o", "--output", metavar="FILE", help="a .png, .svg or .pdf file (default: node_LABEL.png here)")
@@ -38,7 +39,7 @@ def execute(options: Namespace) -> None:
     name = one_of("analysis", options.analysis or next(iter(analyses)), analyses)
     output = as_path("--output", options.output) if options.output else None
     check_picture(output or Path("node.png"))
-    node = None if options.node is None else (options.node, options.instance)
+    node = None if options.node is None else _label(options.node, options.instance)
     with showing_progress() as stages:
         job = replace(job, analyses=[analyses[name]], check=None, output=None, report=None)
         findings = carry_out(job, stages, source, lambda _: None, node)
@@ -56,3 +57,10 @@ def execute(options: Namespace) -> None:
         print(*loading_lines(findings), f"\n{name} ({method_text(findings, findings.job.analyses[0])})", sep="\n")
         print(f"{text_table([node_row(outcome['hot_spots'][0], outcome['life_unit'])])}\n\nWrote {output}")
     print_warnings(findings.warnings)
+
+
+def _label(text: str, instance: str | None) -> tuple[int, str | None]:
+    named, _, label = text.strip().rpartition(".")
+    if not re.fullmatch(r"-?[0-9]{1,18}", label):
+        raise InputError(f'--node must be a label such as 81 or BOLT-1.81, not "{text}".')
+    return int(label), named or instance

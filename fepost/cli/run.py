@@ -20,8 +20,9 @@ def define(parser: ArgumentParser) -> None:
     add(
         "-o",
         "--output",
+        action="append",
         metavar="FILE",
-        help="a .vtu, .csv or .frd file (default: NAME_fatigue.vtu here, or beside the job file)",
+        help="a .vtu, .csv or .frd file; may be repeated (default: NAME_fatigue.vtu here, or beside the job file)",
     )
     add("--report", metavar="FILE", help="also write a self-contained .html report")
     add("--resume", action="store_true", help="go on from the chunks that an interrupted run has finished")
@@ -38,16 +39,18 @@ def execute(options: Namespace) -> int:
     with noting_inputs() as inputs:  # the job and material files too
         job, source = job_of(options)
     name = f"{unpacked_name(result_files(first)[0]).stem}_fatigue.vtu"
-    if options.output is not None:
-        job = replace(job, output=as_path("--output", options.output))
+    outputs = [as_path("--output", own) for own in dict.fromkeys(options.output or ())]
+    if outputs:
+        job = replace(job, output=outputs[0])
     if options.report is not None:
         job = replace(job, report=as_path("--report", options.report))
     default = first.with_name(name) if is_job_file(options) else Path(name)
     with showing_progress() as stages, noting_inputs(inputs):
-        assessment = assess(job, stages, source, default, options.resume)
+        assessment = assess(job, stages, source, default, options.resume, outputs[1:])
     if options.json:
         print(json.dumps(summary(assessment), indent=2, allow_nan=False))
     else:
-        print(f"{summary_text(assessment)}\n\nWrote {assessment.job.output}" + f" and {job.report}" * bool(job.report))
+        written = filter(None, [assessment.job.output, *outputs[1:], job.report])
+        print(f"{summary_text(assessment)}\n\nWrote {' and '.join(map(str, written))}")
     print_warnings(assessment.warnings)
     return int(job.check is not None and not assessment.verdict.passed)

@@ -14,7 +14,7 @@ def define(parser: ArgumentParser) -> None:
     add(
         "--analysis", action="append", metavar="NAME", help="a panel; may be repeated (default: local beside non-local)"
     )
-    add("--screenshot", metavar="FILE", help="save a .png, .svg or .pdf file in place of the window; needs no display")
+    add("-o", "--screenshot", metavar="FILE", help="save a .png, .svg or .pdf file instead; needs no display")
 
 
 def execute(options: Namespace) -> None:

@@ -48,6 +48,10 @@ def connected(scheduler: object) -> Iterator[None]:
             raise InputError(
                 f"the scheduler {scheduler} cannot be reached: {error}. Check that it runs there."
             ) from None
+        except RuntimeError:
+            raise InputError(
+                'the workers did not start. Each imports your script, so put its work under if __name__ == "__main__":'
+            ) from None
         with using(client=client):
             yield
 

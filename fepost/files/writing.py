@@ -1,6 +1,7 @@
 """Writing a file so that it appears whole or not at all."""
 
 import os
+import re
 import secrets
 import shutil
 import time
@@ -23,6 +24,8 @@ def make_folder(folder: Path) -> None:
 
 def check_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
     """Refuse an output that cannot be written, or that would replace an input, before any work is spent on it."""
+    if os.name == "nt" and (found := re.search(r'[<>:"|?*]', path.name)):
+        raise InputError(f"{path} cannot be written: Windows allows no {found[0]} in a name. Choose another.")
     with _writing(path) as (target, temporary):
         if target.exists():
             if any(source.exists() and target.samefile(source) for source in inputs):
@@ -31,6 +34,7 @@ def check_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
                 raise InputError(f"{path} cannot be written: it is a folder or a device. Choose another name.")
             if not os.access(target, os.W_OK):
                 raise InputError(f"{path} is write-protected. Lift the protection or choose another name.")
+            target.open("r+b").close()  # on Windows, a spreadsheet locks the file that it shows
         temporary.touch(exist_ok=False)
     for left in target.parent.glob(f".fepost-{'[0-9a-f]' * 16}.tmp"):
         with suppress(OSError):

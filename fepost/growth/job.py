@@ -107,7 +107,8 @@ def load_growth(path: Path) -> Growth:
                 raise InputError(f"{key} is missing. Add {key} = {example}.")
         settings = {"output": table.get("output", f"{unpacked_name(path).stem}_growth.pvd")} | keys
         settings |= {key: starting_from(path.parent, as_path(key, settings[key])) for key in ("deck", "output")}
-        if "ccx" in keys and (path.parent / as_path("ccx", keys["ccx"])).is_file():
-            settings["ccx"] = (path.parent / as_path("ccx", keys["ccx"])).absolute()
+        beside = path.parent / as_path("ccx", keys.get("ccx", "ccx"))
+        if "ccx" in keys and (beside.is_file() or Path(f"{beside}.exe").is_file()):
+            settings["ccx"] = beside.absolute()
         own = {key: settings.pop(key) for key in options if key in settings and key not in names}
         return Growth(material=material, options=own, **settings)

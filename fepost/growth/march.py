@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -114,7 +115,8 @@ def _start(job: Growth, pieces: Pieces, files: Files, restart: bool, report: Rep
             return state
         report("Starting anew, since the job or the stages have changed.")
     for path in [files.folder / "state.npz", *files.folder.glob("stage_[0-9]*.vtu"), *files[:3]] if state else ():
-        path.unlink(missing_ok=True)
+        with suppress(OSError):  # the stages are told by the state, and written over
+            path.unlink()
     return sound(fingerprint, len(pieces.centres), len(pieces.deck.mesh.points))
 
 

@@ -27,7 +27,8 @@ class Solution(NamedTuple):
 
 
 def find_solver(stated: PathLike | None) -> str:
-    found = shutil.which("ccx" if stated is None else as_path("ccx", stated))
+    name = "ccx" if stated is None else str(as_path("ccx", stated))
+    found = shutil.which(name) or shutil.which(f"{name}.exe")
     if found is None:
         what = "ccx is not on the PATH" if stated is None else f"{stated} is not a program"
         raise InputError(f'CalculiX is needed, but {what}. Install it, or give its place: ccx = "/path/to/ccx".')

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fepost.arrays import Bools, Floats, Ints
-from fepost.errors import InputError, one_of
+from fepost.errors import InputError, one_of, spelt_as
 from fepost.mesh.shapes import SHAPE_OF_TYPE, Shape
 
 _DIMENSIONS = np.array([SHAPE_OF_TYPE[kind].dimension if kind in SHAPE_OF_TYPE else 0 for kind in range(28)], np.int64)
@@ -77,14 +77,16 @@ class Mesh:
         """The row of the node with this label."""
         found = self.node_ids == label
         if instance is not None:
-            found &= self.node_instances == self.instances.index(one_of("instance", instance, self.instances))
+            found &= self.node_instances == self.instances.index(
+                one_of("instance", spelt_as(instance, self.instances), self.instances)
+            )
         if not found.any():
             raise InputError(
                 f"there is no node {label!r}{f' in {instance}' * bool(instance)}. Give the solver's label."
             )
         if found.sum() > 1:
             names = " and ".join(map(self.node_name, np.flatnonzero(found)[:2]))
-            raise InputError(f"the label {label} fits both {names}. Name the instance too.")
+            raise InputError(f"the label {label} fits both {names}. Name the instance too, as --instance or instance=.")
         return int(found.argmax())
 
     def with_sets_of(self, other: "Mesh", nodes: Ints, elements: Ints) -> "Mesh":
@@ -130,10 +132,13 @@ class Mesh:
             shape = SHAPE_OF_TYPE[vtk_type]
             yield shape, self.offsets[:-1][self.types == vtk_type, np.newaxis] + np.arange(len(shape.nodes))
 
+    def elements_at(self, node: int) -> Ints:
+        return np.searchsorted(self.offsets, np.flatnonzero(self.connectivity == node), side="right") - 1
+
     def element_size(self, node: int) -> float:
         """The median edge length of the elements at a node: the long or thin way of a flat element does not count."""
         lengths = []
-        for element in np.searchsorted(self.offsets, np.flatnonzero(self.connectivity == node), side="right") - 1:
+        for element in self.elements_at(node):
             edges = np.array(SHAPE_OF_TYPE[self.types[element]].edges)
             ends = self.points[self.connectivity[self.offsets[element] + edges]]
             lengths.append(np.median(np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)))

@@ -6,7 +6,7 @@ import numpy as np
 
 from fepost.analysis.findings import Findings
 from fepost.analysis.limits import LIMITS, Check
-from fepost.errors import Grave, Overload
+from fepost.errors import Flattery, Grave, Overload
 from fepost.output.fields import capped_fields
 from fepost.output.text_table import rounded_down, rounded_up
 
@@ -42,15 +42,16 @@ def verdict_of(findings: Findings) -> Verdict:
             remedy = (
                 "The check allows that."
                 if holds
-                else f"Mend that, or set allow_unevaluated = {len(missed)} in [check]."
+                else f"Mend that, name the sets that count, or set allow_unevaluated = {len(missed)} in [check]."
             )
             first = findings.mesh.node_name(missed[0])
             found.append(
                 (holds, f"{name}: {len(missed)} nodes could not be evaluated (the first is {first}). {remedy}")
             )
     local = any(not a.averaging for a in findings.job.analyses if a.name in (check.analyses or findings.evaluations))
+    counts: dict[type, bool] = {Grave: True, Overload: local, Flattery: check.min_safety_factor is not None}
     for warning in findings.warnings:
-        is_grave = isinstance(warning, Grave) and (local or not isinstance(warning, Overload))
+        is_grave = counts.get(type(warning), False)
         if is_grave if check.fail_on_warnings is None else check.fail_on_warnings:
             found.append((False, f"A warning counts: {warning} To pass all the same, set fail_on_warnings = false."))
     failures = tuple(reason for holds, reason in found if not holds)

@@ -19,7 +19,7 @@ _NONE = np.zeros(0, np.int64)
 
 def keys(instance: int | Ints | None, labels: Ints) -> Ints:
     """One number for an instance and a label."""
-    return labels if instance is None else np.asarray(labels + (instance << _LABEL_BITS))
+    return labels if instance is None else np.asarray(labels + (np.asarray(instance, np.int64) << _LABEL_BITS))
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +34,8 @@ class Model:
     """(elements,): it has material axes of its own."""
     left_out: Mapping[str, Ints] = field(default_factory=dict)
     """The keys of elements that carry no stress tensor, by type."""
+    carried_loads: frozenset[tuple[int, int]] = frozenset()
+    """Pairs of a deck's steps, of which the second still bears a load of the first."""
 
     @cached_property
     def nodes(self) -> Labels:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost.errors import InputError, located, warn
+from fepost.errors import Grave, InputError, located, warn
 from fepost.execution.store import FrameStack
-from fepost.files.paths import PathLike, as_path, matching_files
+from fepost.files.paths import PathLike, as_path, matching_files, unpacked_name
 from fepost.files.reading import decoded
 from fepost.mesh.results import Frame, Results
 from fepost.readers.abaqus.fil import is_fil, read_fil
@@ -100,15 +100,19 @@ def read_files(paths: Sequence[Path], request: Request, last_needed: int | None 
             f"{fault}. Solve or copy it again, or take only whole frames: "
             f"fepost run --frames {whole}, or frames in a job's [[block]]."
         )
-    return replace(
-        results, warnings=(*results.warnings, f"{fault}; if the solver gave up, that one may not have converged.")
-    )
+    said = f"{fault}; if the solver gave up, that one may not have converged."
+    if results.frames[last_needed - 1].step == results.frames[-1].step:
+        said = Grave(f"{said} Frame {last_needed} is of that step, which may not have reached its full load.")
+    return replace(results, warnings=(*results.warnings, said))
 
 
 def read_until_fault(paths: Sequence[Path], request: Request) -> Reading:
     """Join the files' frames, up to the first place where one breaks off."""
     first, stack, frames = None, FrameStack(), list[Frame]()
     notes: dict[str, Path] = {}  # what every file of a series has to say is said once
+    for path in paths[1:]:
+        if unpacked_name(path).suffix.lower() == ".inp":
+            raise _deck_fault(path)
     for path in paths:
         results, fault = _read_file(path, request)
         if first is None:
@@ -160,15 +164,19 @@ def _read_file(path: Path, request: Request) -> Reading:
     if path.suffix.lower() == ".odb":  # its content is not documented
         return read_odb(path, request)
     if is_deck:
-        raise InputError(
-            f"{path} is an input deck, not a result. Name the solver's result, and the deck with --mesh if need be."
-        )
+        raise _deck_fault(path)
     if kind := hdf_kind(content):
         raise InputError(f"{path} is a {kind} file, which fepost does not read. Convert it to VTU or XDMF.")
     if kind is not None:
         raise InputError(f"{path} is an HDF5 file of no known kind. If it belongs to an .xdmf file, name that.")
     names = ", ".join(known.name for known in FORMATS)
     raise InputError(f"{path} is not a result file of a kind that fepost reads. Those are: {names}.")
+
+
+def _deck_fault(path: Path) -> InputError:
+    return InputError(
+        f"{path} is an input deck, not a result. Name the solver's result, and the deck with --mesh if need be."
+    )
 
 
 def _start(content: Content) -> str:

@@ -7,10 +7,11 @@ from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm, Normalize, to_rgb
 from matplotlib.figure import Figure
+from scipy.optimize import linear_sum_assignment
 
 from fepost.arrays import Floats
 from fepost.output.text_table import rounded_down
-from fepost.view.raster import Camera, Picture, facing, in_sight, rastered
+from fepost.view.raster import Camera, Picture, facing, fitted, in_sight, rastered
 from fepost.view.scene import CRITICAL, DISC, LABELLED, UNKNOWN, Scale, Scene, Spot
 
 _SHAPE = (840, 1200)
@@ -18,17 +19,20 @@ _LIGHT = np.array([-0.3, 0.45, 0.84])
 
 
 def camera_of(scene: Scene, analysis: str) -> Camera:
-    surface, spot = scene.surface, scene.spots(analysis, "nesf")[0]
-    return facing(np.array(surface.points, float), surface.regular_faces, spot.position, _SHAPE[0] / _SHAPE[1])
+    """On what has been evaluated."""
+    surface, spot, aspect = scene.surface, scene.spots(analysis, "nesf")[0], _SHAPE[0] / _SHAPE[1]
+    whole = facing(np.array(surface.points, float), surface.regular_faces, spot.position, aspect)
+    part = fitted(whole.axes, np.array(scene.grid.points[~np.isnan(scene.arrays[f"{analysis}_nesf"])], float), aspect)
+    return part._replace(span=max(1.2 * part.span, whole.span / 20)) if part.span < whole.span / 2 else whole
 
 
-def map_figure(scene: Scene, analyses: list[str], field: str, close_up: bool = False) -> Figure:
-    """With `close_up`, a second row shows the surroundings of the first analysis's worst node."""
+def map_figure(scene: Scene, analyses: list[str], field: str, close_up: bool | None = None) -> Figure:
+    """A second row shows the surroundings of the first analysis's worst node: by default, if they are too small."""
     cameras, scale = [camera_of(scene, analyses[0])], scene.scale(analyses, field)
-    if close_up:
-        worst, nesf = scene.spots(analyses[0], field)[0].position, scene.arrays[f"{analyses[0]}_nesf"]
-        cool = np.linalg.norm(scene.grid.points[nesf < 0.6 * np.nanmax(nesf)] - worst, axis=1).min(initial=np.inf)
-        span = float(np.clip(12 * cool, cameras[0].span / 300, cameras[0].span / 3))
+    worst, nesf = scene.spots(analyses[0], field)[0].position, scene.arrays[f"{analyses[0]}_nesf"]
+    cool = np.linalg.norm(scene.grid.points[nesf < 0.6 * np.nanmax(nesf)] - worst, axis=1).min(initial=np.inf)
+    if close_up or (close_up is None and cool < cameras[0].span / 150):
+        span = float(np.clip(12 * cool, cameras[0].span / 1000, cameras[0].span / 3))
         cameras.append(cameras[0]._replace(centre=worst, span=span))
     figure = Figure(figsize=(5 * len(analyses) + 1.3, 3.6 * len(cameras) + 0.6), dpi=150, layout="constrained")
     panels = figure.subplots(len(cameras), len(analyses), squeeze=False)
@@ -68,19 +72,19 @@ def _panel(axes: Any, scene: Scene, analysis: str, field: str, scale: Scale, cam
     shares = spread(scale.shares(np.array(surface.point_data[f"{analysis}_{field}"])))
     image = colormaps[scale.colours].with_extremes(bad=UNKNOWN)(shares)[..., :3] * light[..., np.newaxis]
     image[~filled] = 1
+    for disc in scene.discs(spots[:LABELLED], camera.span):
+        own, shade = _lit(np.array(disc.points, float), disc.regular_faces, camera)
+        # It shines through the part, so that a plane inside is seen too.
+        opacity = (np.where(own.height >= picture.height, 0.65, 0.25) * (own.triangle >= 0))[..., np.newaxis]
+        image += opacity * (np.multiply.outer(shade, to_rgb(DISC)) - image)
     nesf, steps = spread(np.array(surface.point_data[f"{analysis}_nesf"])), np.where(filled, picture.height, -1e9)
     for shift in ((0, 1), (1, 0), (0, 2), (2, 0), (0, -1), (-1, 0)):
         jump = abs(steps - np.roll(steps, shift, (0, 1))) > 12
         image[jump & filled] *= 0.75
         image[(nesf >= 1) & (np.roll(nesf, shift, (0, 1)) < 1) & ~jump] = to_rgb(CRITICAL)
-    for disc in scene.discs(spots[:LABELLED], camera.span):
-        own, shade = _lit(np.array(disc.points, float), disc.regular_faces, camera)
-        # It shines through the part, so that a plane inside is seen too.
-        opacity = (np.where(own.height >= picture.height, 1, 0.3) * (own.triangle >= 0))[..., np.newaxis]
-        image += opacity * (np.multiply.outer(shade, to_rgb(DISC)) - image)
     axes.imshow(image.clip(0, 1), origin="lower", interpolation="antialiased")
     values = scene.arrays[f"{analysis}_{field}"]
-    if np.isnan(values).any() and np.ptp(scene.grid.points[:, 2]) == 0:  # perhaps only its edges have values
+    if np.ptp(scene.grid.points[:, 2]) == 0 and np.isnan(shares).mean() > 0.99:  # only its edges have values
         x, y, _ = camera.pixels(scene.grid.points[~np.isnan(values)], _SHAPE).T
         axes.scatter(x, y, 7, colormaps[scale.colours](scale.shares(values[~np.isnan(values)])), linewidths=0)
     _label(axes, spots[:LABELLED], field, camera, picture)
@@ -102,17 +106,18 @@ def spot_text(spot: Spot, field: str) -> str:
 
 
 def _label(axes: Any, spots: list[Spot], field: str, camera: Camera, picture: Picture) -> None:
-    """Each label takes the free place along the top or the bottom that is nearest to its spot."""
-    places = [np.array([x * _SHAPE[1], y * _SHAPE[0]]) for x in (0.27, 0.56, 0.85) for y in (0.93, 0.07)]
-    for spot in spots:
-        pixel = camera.pixels(spot.position, _SHAPE)
-        if 0 <= pixel[0] < _SHAPE[1] and 0 <= pixel[1] < _SHAPE[0]:
-            distances = [np.linalg.norm(place - pixel[:2]) for place in places]
-            place = places.pop(int(np.argmin([d + 1e4 * (d < 170) for d in distances])))
-            arrow = {"arrowstyle": "-", "linewidth": 0.9, "linestyle": "-" if in_sight(picture, pixel, 6) else "--"}
-            box = {"boxstyle": "round,pad=0.25", "facecolor": "white", "edgecolor": "#888888", "linewidth": 0.6}
-            text = spot_text(spot, field)
-            axes.annotate(text, pixel[:2], place, ha="center", va="center", fontsize=8, arrowprops=arrow, bbox=box)
+    """Along the top or the bottom. The shortest lines in all do not cross."""
+    places = np.array([(x * _SHAPE[1], y * _SHAPE[0]) for x in (0.27, 0.56, 0.85) for y in (0.93, 0.07)])
+    pixels = np.reshape([camera.pixels(spot.position, _SHAPE) for spot in spots], (-1, 3))
+    seen = np.flatnonzero(((pixels[:, :2] >= 0) & (pixels[:, :2] < _SHAPE[::-1])).all(axis=1))
+    offsets = np.abs(pixels[seen, np.newaxis, :2] - places)
+    hides_one = (offsets < (165, 75)).all(axis=2).any(axis=0)
+    for k, place in zip(*linear_sum_assignment(np.linalg.norm(offsets, axis=2) + 1e4 * hides_one), strict=True):
+        pixel, text = pixels[seen[k]], spot_text(spots[seen[k]], field)
+        arrow = {"arrowstyle": "-", "linewidth": 0.9, "linestyle": "-" if in_sight(picture, pixel, 6) else "--"}
+        box = {"boxstyle": "round,pad=0.25", "facecolor": "white", "edgecolor": "#888888", "linewidth": 0.6}
+        axes.annotate("", pixel[:2], places[place], arrowprops=arrow)
+        axes.text(*places[place], text, ha="center", va="center", fontsize=8, bbox=box, zorder=5)
 
 
 def _triad(axes: Any, camera: Camera) -> None:

@@ -89,6 +89,9 @@ def _shares(axes: Any, point: Explanation) -> None:
     if "life" not in point.values or len(point.histories) > len(shares):
         _absent(axes, "Share of the damage")
         return
+    if len(shares) == 1:
+        _absent(axes, "Share of the damage", "There is one block, which does it all.")
+        return
     bars = axes.bar(np.arange(len(shares)) + 1, shares, 0.6, color=[f"C{k % 10}" for k in range(len(shares))])
     if len(shares) <= 12:
         axes.bar_label(bars, fmt="%.0f", fontsize=8)
@@ -124,6 +127,6 @@ def _diagram(axes: Any, point: Explanation) -> None:
     axes.legend(fontsize=7)
 
 
-def _absent(axes: Any, title: str) -> None:
-    axes.text(0.5, 0.5, "This analysis gives no life.", ha="center", color="#555555", transform=axes.transAxes)
+def _absent(axes: Any, title: str, why: str = "This analysis gives no life.") -> None:
+    axes.text(0.5, 0.5, why, ha="center", color="#555555", transform=axes.transAxes)
     axes.set(title=title, xticks=[], yticks=[])

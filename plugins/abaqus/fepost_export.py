@@ -179,6 +179,8 @@ def export(odb, archive):
 def main(arguments):
     if len(arguments) not in (1, 2):
         sys.exit(__doc__)
+    if arguments[0] == "-":  # from fepost on Windows, where a path may not survive the launcher
+        arguments = [os.environ["FEPOST_ODB"]] + arguments[1:]
     target = arguments[1] if len(arguments) == 2 else os.path.splitext(arguments[0])[0] + ".fepost.npz"
     if not target.endswith(".npz"):
         sys.exit("The name of the export must end with .npz.")

@@ -72,7 +72,7 @@ def test_damaged_files_of_a_run_are_used_or_refused(fepost_command, damaged, nam
         if status == 2:
             assert error.startswith("error: ") and error.count("\n") == 1 and not out
         else:
-            assert np.isfinite(numbers_of(out)).all()
+            assert np.isfinite(np.array(numbers_of(out), float)).all()
     assert 2 in statuses
 
 

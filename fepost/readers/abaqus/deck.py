@@ -10,6 +10,7 @@ from fepost.arrays import Bools, Ints
 from fepost.errors import InputError, located
 from fepost.mesh.keys import distinct
 from fepost.readers.abaqus.keywords import Keyword, keywords
+from fepost.readers.abaqus.loads import LOAD_KEYWORDS, carried_loads
 from fepost.readers.abaqus.parts import Scope, coordinate_system, generated, integers, placed
 from fepost.readers.model import ElementBlock, Model, build_model, keys
 
@@ -23,8 +24,9 @@ Sets = dict[str, dict[str, Ints]]
 
 
 def read_deck(path: Path) -> Model:
-    supports: list[Keyword] = []
-    scopes = _scopes(path, supports)
+    history: list[Keyword] = []
+    scopes = _scopes(path, history)
+    supports = [keyword for keyword in history if keyword.name not in LOAD_KEYWORDS]
     names = list(scopes)
     node_keys = np.concatenate([_NONE, *(keys(k, own) for k, name in enumerate(names) for own in scopes[name].labels)])
     points = np.concatenate([np.zeros((0, 3)), *(own for scope in scopes.values() for own in scope.points)])
@@ -58,13 +60,14 @@ def read_deck(path: Path) -> Model:
             sections[rows[rows >= 0]] = numbers.setdefault(stands_for, len(numbers) + 1)
             oriented[rows[rows >= 0]] = bool({"ORIENTATION", "COMPOSITE"} & set(keyword.parameters))
     model = replace(model, mesh=replace(model.mesh, held=_held(supports, names, sets, model)))
+    model = replace(model, carried_loads=carried_loads(keyword for keyword in history if keyword.name in LOAD_KEYWORDS))
     return replace(model, sections=distinct(model.sections, sections)[1]).with_sets(sets["NSET"], sets["ELSET"])
 
 
-def _scopes(path: Path, supports: list[Keyword]) -> dict[str, Scope]:
+def _scopes(path: Path, history: list[Keyword]) -> dict[str, Scope]:
     """The instances by name, in their places in the assembly, and last the top level under the name "".
 
-    It adds each *BOUNDARY and *TRANSFORM to `supports`.
+    It adds the keywords of steps, loads and supports to `history`.
     """
     parts: dict[str, Scope] = {}
     instances: dict[str, Scope] = {}
@@ -95,8 +98,8 @@ def _scopes(path: Path, supports: list[Keyword]) -> dict[str, Scope]:
             scope.sets.append((keyword.name, keyword.parameter(keyword.name), keyword))
         elif keyword.name in _SECTIONS:
             scope.add_section(keyword)
-        elif keyword.name in ("BOUNDARY", "TRANSFORM"):
-            supports.append(keyword)
+        elif keyword.name in ("BOUNDARY", "TRANSFORM", *LOAD_KEYWORDS):
+            history.append(keyword)
         elif keyword.name in _GENERATORS:
             raise keyword.fault("fepost does not generate meshes. Import the deck into Abaqus/CAE and write it again.")
     if opened:

@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import shutil
 import subprocess
 import tempfile
@@ -16,6 +17,7 @@ import numpy as np
 
 from fepost.arrays import Ints
 from fepost.errors import InputError, located
+from fepost.execution.resources import resources
 from fepost.files.paths import plugins_folder
 from fepost.mesh.keys import distinct
 from fepost.mesh.results import Frame, Results
@@ -24,7 +26,7 @@ from fepost.readers.model import ElementBlock, Model, build_model, keys
 from fepost.readers.notes import LeftOut
 from fepost.readers.request import Reading, Request
 from fepost.readers.samples import CENTROID, ELEMENT_NODE, GLOBAL, NODE, POINT, UNSTATED, SampledFrame, Samples
-from fepost.readers.source import Content, ContentFile, map_file
+from fepost.readers.source import Content, ContentFile
 
 EXPORT_VERSION = 1
 
@@ -44,11 +46,19 @@ def read_odb(path: Path, request: Request) -> Reading:
             f'{path} can be read only by Abaqus, and "abaqus" is not on the PATH. Where Abaqus is installed, run '
             f'abaqus python "{export_script()}" {path.name} and give fepost the {path.stem}.fepost.npz that it writes.'
         )
-    with tempfile.TemporaryDirectory() as folder:
-        export = Path(folder) / "export.npz"
-        command = [program, "python", str(export_script()), str(path.absolute()), str(export)]
+    with tempfile.TemporaryDirectory(dir=resources().scratch, ignore_cleanup_errors=True) as folder:
+        export, database = Path(folder) / "export.npz", str(path.absolute())
+        # On Windows the launcher is a batch file, which would end a path at "&". So it is given none.
+        names = ["fepost_export.py", "-" if program.lower().endswith((".bat", ".cmd")) else database, export.name]
         try:
-            run = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+            shutil.copy(export_script(), folder)
+            run = subprocess.run(
+                [program, "python", *names],
+                cwd=folder,
+                env=os.environ | {"FEPOST_ODB": database},
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+            )
         except OSError as error:
             raise InputError(
                 f"{path}: {program} cannot be started: {error.strerror}. Check its installation."
@@ -56,7 +66,8 @@ def read_odb(path: Path, request: Request) -> Reading:
         if not export.exists():  # Abaqus's launcher does not always pass a failure on in its exit status
             said = " ".join((run.stdout + run.stderr).decode(errors="replace").strip().splitlines()[-4:])
             raise InputError(f"{path}: Abaqus could not export it. It said: {said or 'nothing'}")
-        return read_export(path, map_file(export), request)
+        content = export.read_bytes()  # Windows cannot remove a file that is mapped
+    return read_export(path, content, request)
 
 
 def is_export(content: Content) -> bool:

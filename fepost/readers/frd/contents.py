@@ -1,5 +1,6 @@
 """One pass over the headers of an .frd file: its mesh, and where each block of results lies."""
 
+import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -96,6 +97,8 @@ def _result_block(cursor: Cursor, line: bytes, parameters: dict[bytes, list[byte
     entities = [_expect(cursor, b" -5") for _ in range(count)]
     # An entity marked 1, such as a vector's length, is left for the viewer to compute.
     components = tuple(e[5:13].strip().decode("latin-1").upper() for e in entities if e[33:38].strip() != b"1")
+    if not re.fullmatch(r"[\w .+/-]*", name, re.ASCII) and "SXX" in components:
+        raise Fault(f"a block of stresses is named {name!a}: the file is damaged", cursor.line_start)
     span = cursor.skip_block(f"the {name} block of step {step}", form, rows, len(components))
     return ResultBlock(name, Frame(step, increment, time), analysis, components, span)
 

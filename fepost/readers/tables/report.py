@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost.errors import InputError, located
+from fepost.errors import Grave, InputError, located
 from fepost.mesh.results import Frame
 from fepost.readers.notes import NO_STATES
 from fepost.readers.request import Request
@@ -60,7 +60,7 @@ def is_report(start: str) -> bool:
     return re.search(r"(?i)Field Output Report", start) is not None
 
 
-def parse_report(text: str, _: Request) -> Listing:
+def parse_report(text: str, request: Request) -> Listing:
     listing, steps, source, at = Listing(open_ended=ends_open(text)), Steps(), _Source(), 0
     while rule := _RULE.search(text, at):
         heading = text[at : rule.start()]
@@ -81,6 +81,10 @@ def parse_report(text: str, _: Request) -> Listing:
             listing.add(source.key, frame, table)
     if re.search(r"(?i)Field Output|\*{5}", text[at:]) or text[at:].strip().startswith("*"):
         raise InputError("it ends inside a heading, so it has been cut. Write or copy it again.")
+    if listing.open_ended and request.deck is None:
+        listing.notes.append(
+            Grave("it lacks the blank lines that end a report, and may have been cut. If it is whole, add one.")
+        )
     return listing
 
 

@@ -116,7 +116,7 @@ def test_local_systems_data_in_another_file_and_a_three_node_beam(deck):
         (" 3, 4", " 3", "line 6, .*4 node labels"),
         (" 3, 4", " 3, 8", "element A.1 uses node 8"),
         ("10., 0., 0.", "<shift>, 0., 0.", "is not a number"),
-        ("1, 4, 3", "1, 2000000000, 1", "GENERATE"),
+        ("1, 4, 3", "4, 1, 1", "GENERATE"),
         ("A.Edge", "A.Egde", "set A.EGDE is not defined"),
         ('B, part="thin plate"', "B, part=Bolt", "BOLT is not defined"),
         ("*End Part\n", "", "no .END PART"),

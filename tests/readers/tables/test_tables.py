@@ -242,6 +242,7 @@ def test_a_frame_is_told_by_its_kind_not_by_the_user_s_words(read):
         read(report("C3D20R", samples, frame="The maximum value over all selected frames"))
 
 
+@pytest.mark.filterwarnings("ignore:.*8 rows are absent")
 def test_rows_that_abaqus_left_out_for_being_zero(read):
     results = read(abaqus_dat("C3D20R", [(1, STATIC, PART.samples()), (2, STATIC, PART.samples()[:8])]), PART.deck())
     assert (results.stress[-1, 1] == 0).all()
