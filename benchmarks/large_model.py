@@ -3,7 +3,6 @@
 It needs about 13 GB of disk, and Linux for the peak memory.
 """
 
-import resource
 import subprocess
 import sys
 import tempfile
@@ -83,6 +82,8 @@ def main(side=100, frames=100, *flags):
         subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parent, check=True)
         (Path(folder) / "job.toml").write_text(JOB)
         seconds = timed_run(folder, "job.toml", *flags)
+        import resource  # Windows has none, and the tests take the writer from this file
+
         peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e9
         print(
             f"{side**3} nodes x {frames} frames, {side**3 * frames * 48 / 1e9:.1f} GB: {seconds:.0f} s, peak "

@@ -71,13 +71,16 @@ def _across(elements: Elements, count: int) -> Floats:
     a, b, c = (elements.points[elements.connectivity[elements.offsets[flat] + k]] for k in range(3))
     normals = np.zeros((len(elements.types), 3))
     normals[flat] = np.cross(b - a, c - a)
-    fourth = flat[~normals[flat].any(axis=1)]  # of a quadrilateral that is collapsed at its start
+    # Of a quadrilateral that is collapsed at its start.
+    fourth = flat[~normals[flat].any(axis=1) & (np.diff(elements.offsets)[flat] % 4 == 0)]
     a, c, d = (elements.points[elements.connectivity[elements.offsets[fourth] + k]] for k in (0, 2, 3))
     normals[fourth] = np.cross(c - a, d - a)
     owners = np.repeat(np.arange(len(elements.types)), np.diff(elements.offsets))
     for dimension in (2, 3):
-        own = joined.dimensions[owners] == dimension
+        own = ((joined.dimensions == dimension) & (normals.any(axis=1) | (dimension == 3)))[owners]
         found[elements.connectivity[own]] = normals[owners[own]]
+    if (bare := ~found.any(axis=1)).any() and not np.ptp(elements.points[:, 2]):  # in elements without area alone
+        found[bare, 2] = 1
     return np.asarray(found / np.maximum(np.linalg.norm(found, axis=1, keepdims=True), 1e-300))[:count]
 
 

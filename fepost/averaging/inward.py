@@ -25,12 +25,9 @@ def inward(elements: Elements, faces: Faces) -> Inward:
     """Towards the centroid of the material in a tiny ball."""
     points, joined = elements.points, elements.joined
     rows = np.unique(faces.nodes.indices).astype(np.int64)
-    radii = (
-        _TINY
-        * np.minimum.reduceat(np.append(elements.spheres[joined.node_elements, 3], np.inf), joined.node_start[:-1])[
-            rows
-        ]
-    )
+    sizes = np.append(elements.spheres[joined.node_elements, 3], np.inf)
+    sizes[sizes <= 0] = np.inf  # of an element whose nodes all lie in one place
+    radii = _TINY * np.minimum.reduceat(sizes, joined.node_start[:-1])[rows]
     ball_average(elements, points, rows, radii, "uniform", centroids := np.empty(points.shape))
     offset = (centroids[rows] - points[rows]) / radii[:, np.newaxis]
     found = Inward(np.full(points.shape, np.nan), np.full(points.shape, np.nan))

@@ -115,7 +115,8 @@ def _locate(box: Singles, solid: bool, cut: Floats, bend: float, point: Triple, 
         if not solid:
             beside, dw = dw * dot(gap, normal), spread(0.0)
         u, v, w, step = _clipped(u + du), _clipped(v + dv), _clipped(w + dw), absolute(du) + absolute(dv) + absolute(dw)
-        if turn:  # a point that is still so far out lies in another element
+        # A point that is still so far out lies in another element. In a collapsed one, the first steps overshoot.
+        if turn > 4:
             weight = where(_between(u, -0.4, 1.4) & _between(v, -0.4, 1.4) & _between(w, -0.4, 1.4), weight, 0)
         if not any_lane((weight > 0) & (step > 1e-3)):
             break

@@ -74,7 +74,7 @@ def _axis_doubts(results: Results, averaging: Averaging) -> list[str]:
     """A body of revolution that would be averaged as a slab."""
     x, _, z = results.points.T
     off = abs(z) > 1e-4 * abs(x) + 1e-7 * abs(x).max()
-    if off.any() and np.allclose(abs(z[off]), math.tan(math.radians(1)) * x[off], rtol=0.01):
+    if off.any() and np.allclose(abs(z[off]), math.tan(math.radians(1)) * x[off], rtol=0.01, atol=0):
         return [
             "this is the thin wedge that CalculiX makes of an axisymmetric model, and the average stays inside it. "
             'For the true ball, write "*EL FILE, OUTPUT=2D" and set axisymmetric = true.'

@@ -7,7 +7,7 @@ import io
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NoReturn
 
 from fepost.cli import calibrate, check, convert, criteria, demo, grow, info, plugins, point, run, validate, view
@@ -87,7 +87,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return status
 
 
-def _dispatch(arguments: Sequence[str]) -> int:
+def command_line() -> tuple[argparse.ArgumentParser, Mapping[str, argparse.ArgumentParser]]:
+    """The program's parser, and that of each command."""
     parser = _Parser(
         prog="fepost",
         description="Fatigue maps from finite-element results. Start with: fepost demo",
@@ -99,15 +100,20 @@ def _dispatch(arguments: Sequence[str]) -> int:
         module.define(own := commands.add_parser(name, help=module.SUMMARY, description=module.SUMMARY))
         if module in (info, run, check, point, calibrate, grow, convert):
             define_limit_flags(own, with_scheduler=module in (run, check))
+    return parser, commands.choices
+
+
+def _dispatch(arguments: Sequence[str]) -> int:
+    parser, commands = command_line()
     if not arguments:
         parser.print_help()
         return 0
-    if arguments[0] not in commands.choices:
+    if arguments[0] not in commands:
         if not arguments[0].startswith("-"):
             raise unknown("command", arguments[0], COMMANDS)
         parser.parse_args(arguments)
         parser.error("name a command first")
-    command = commands.choices[arguments[0]]
+    command = commands[arguments[0]]
     options, rest = command.parse_known_intermixed_args(arguments[1:])
     if rest and rest[0].startswith("-"):
         raise unknown("option", rest[0].split("=")[0], command._option_string_actions)

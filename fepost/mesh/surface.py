@@ -28,7 +28,7 @@ def free_faces(mesh: Mesh) -> Iterator[tuple[Shape, Ints, Ints, Ints]]:
     In groups of one shape and side: the elements, their faces' corners as a 2 × 2 grid (faces, 4), and all their nodes.
     """
     joined = topology(mesh)
-    free = np.ones((len(mesh.types), 6), bool)
+    free = np.repeat(joined.counts[:, np.newaxis], 6, axis=1)
     free[
         np.repeat(np.arange(len(mesh.types)), np.diff(joined.join_start)), joined.joins[: joined.join_start[-1]] % 8
     ] = False

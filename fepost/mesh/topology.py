@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost.arrays import Ints
+from fepost.arrays import Bools, Ints
 from fepost.jit.kernel import kernel
 from fepost.mesh.mesh import Mesh, offsets_of
 
@@ -22,13 +22,16 @@ class Topology(NamedTuple):
     """Element e has the neighbours joins[join_start[e] : join_start[e + 1]]."""
     joins: Ints
     """8 × the neighbour + the face of the element's cube that leads to it."""
+    counts: Bools
+    """(elements,): false for one that repeats another, or is collapsed to nothing. Those are at no node."""
 
 
-def elements_at_nodes(mesh: Mesh) -> tuple[Ints, Ints]:
+def elements_at_nodes(mesh: Mesh, chosen: Bools | None = None) -> tuple[Ints, Ints]:
     """As `node_start` and `node_elements`."""
-    owners = np.repeat(np.arange(len(mesh.types)), np.diff(mesh.offsets))
-    starts = offsets_of(np.bincount(mesh.connectivity, minlength=len(mesh.points)))
-    return starts, owners[np.argsort(mesh.connectivity, kind="stable")]
+    nodes, owners = mesh.connectivity, np.repeat(np.arange(len(mesh.types)), np.diff(mesh.offsets))
+    if chosen is not None and not chosen.all():
+        nodes, owners = nodes[chosen[owners]], owners[chosen[owners]]
+    return offsets_of(np.bincount(nodes, minlength=len(mesh.points))), owners[np.argsort(nodes, kind="stable")]
 
 
 def topology(mesh: Mesh) -> Topology:
@@ -37,17 +40,51 @@ def topology(mesh: Mesh) -> Topology:
     dimensions, corners = mesh.dimensions(), np.empty((elements, 8), np.int64)
     for shape, places in mesh.groups():
         corners[mesh.types == shape.vtk_type] = mesh.connectivity[places[:, shape.cube_corners.ravel()]]
-    node_start, node_elements = elements_at_nodes(mesh)
+    counts = _with_material(corners, dimensions, len(mesh.points))
+    node_start, node_elements = elements_at_nodes(mesh, counts)
 
     capacity = 6 * elements
     while True:
         found = Topology(
-            dimensions, node_start, node_elements, np.zeros(elements + 1, np.int64), np.empty(capacity, np.int64)
+            dimensions,
+            node_start,
+            node_elements,
+            np.zeros(elements + 1, np.int64),
+            np.empty(capacity, np.int64),
+            counts,
         )
         _fill_joins(found, corners, np.zeros(elements, np.int64))
         if found.join_start[-1] <= capacity:
             return found
         capacity = int(found.join_start[-1])
+
+
+def _with_material(corners: Ints, dimensions: Ints, nodes: int) -> Bools:
+    """Equal sets of corners are told by the sum of a random number for each."""
+    marks, sums = np.random.default_rng(0).integers(2**59, size=nodes), np.empty(len(corners), np.int64)
+    _fill_sums(corners, dimensions, marks, sums)
+    counts = np.zeros(len(corners), bool)
+    counts[np.unique(sums, return_index=True)[1]] = True
+    return counts & (sums >= 0)
+
+
+@kernel
+def _fill_sums(corners: Ints, dimensions: Ints, marks: Ints, sums: Ints) -> None:
+    """−1 for an element with too few corners, or with two opposite faces that are the same."""
+    for element in range(len(corners)):
+        own, dimension = corners[element], dimensions[element]
+        sums[element], is_void = dimension, _distinct_corners(own, 0xFF) <= dimension
+        for i in range(8):
+            is_new = True
+            for j in range(i):
+                is_new &= own[j] != own[i]
+            sums[element] += marks[own[i]] if is_new else 0
+        for axis in range(dimension):
+            differing = 0
+            for i in range(8):
+                differing += own[i] != own[i ^ (4 >> axis)]
+            is_void |= differing == 0
+        sums[element] = -1 if is_void else sums[element]
 
 
 @kernel

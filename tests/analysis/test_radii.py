@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import pyvista
+from scipy.integrate import quad
 
 import fepost
 from meshes.structured import Deck, extruded, quarter_plate
@@ -160,3 +161,13 @@ def test_the_summary_prints_l_and_the_stored_job_repeats_the_result(fepost_comma
     assert "multiply MPa√m by 31.6" in fepost_command(*flags)[2]
     Path("steel.toml").write_text(STEEL_TOML)
     assert "fepost calibrate" in fepost_command(*flags)[2]
+
+
+@pytest.mark.parametrize("weight", ["bell", "gaussian"])
+def test_a_weighted_line_gives_back_the_threshold_and_other_criteria_are_warned_of(weight):
+    at = {"bell": lambda x: (1 - x * x) ** 2, "gaussian": lambda x: math.exp(-4.5 * x * x)}[weight]
+    keys = {"material": with_length(0.04), "results": MESHES / "plate_quarter.frd.gz"}
+    found = [fepost.run(job({"kind": "line", "weight": weight}, name, **keys)) for name in ("max-principal", "findley")]
+    mean = quad(lambda x: at(x) / math.sqrt(x * found[0].radii["a"]), 0, 1)[0] / quad(at, 0, 1)[0]
+    assert mean == pytest.approx(1 / math.sqrt(0.04 / 2))
+    assert [any("only under max-principal" in said for said in own.warnings) for own in found] == [False, True]

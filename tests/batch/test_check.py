@@ -145,3 +145,15 @@ def test_a_void_result_does_not_pass(check, amplitude, more, status):
     write("a", amplitude, JOB + more)
     found, (job,) = check("a.toml")
     assert found == status and ("A warning counts" if status else "safety factor >1000") in job["reasons"][0]
+
+
+def test_two_nights_with_one_file_of_json(check, fepost_command):
+    command = "check", "*.toml", "gone*.toml", "--compare", "last.json", "--json-file", "last.json"
+    for amplitude, change in ((200, None), (220, 0.1)):
+        write("part", amplitude)
+        assert fepost_command(*command)[0] == 2
+        jobs = json.loads(Path("last.json").read_text("utf-8"))["jobs"]
+        assert [(job["name"], job["status"]) for job in jobs] == [("part.toml", "passed"), ("gone*.toml", "error")]
+        assert jobs[0]["nesf_change"] == (change and pytest.approx(change, rel=1e-3))
+    assert "use --json-file" in fepost_command("check", "part.toml", "--json", "last.json")[2]
+    assert "is a folder" in fepost_command("check", ".")[2]

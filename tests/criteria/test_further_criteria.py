@@ -150,3 +150,12 @@ def test_what_has_no_meaning_is_refused_by_name(criterion, options, message):
 @pytest.mark.parametrize("signal", [[0, 1, 0, -1, 0], [1, -1, 1], np.cos(np.linspace(0, 2 * np.pi, 13))])
 def test_energy_counts_a_closing_state_once(signal):
     assert fepost.evaluate(np.outer(signal, stress(xx=400)), STEEL, "energy").nesf == pytest.approx(1)
+
+
+@pytest.mark.parametrize(("steps", "phase"), [(2, 0), (4, 0), (4, np.pi / 2), (12, 1.0)])
+@pytest.mark.parametrize("key", ["times", "duration"])
+def test_energy_counts_a_closing_state_once_with_times_too(steps, phase, key):
+    times = np.linspace(0, 1, steps + 1)
+    cycle = np.outer(np.cos(2 * np.pi * times + phase), stress(xx=400))
+    block = fepost.Block(cycle, **{key: times if key == "times" else 1})
+    assert fepost.evaluate(block, STEEL, "energy").nesf == pytest.approx(1)

@@ -19,9 +19,11 @@ from fepost.execution.chunks import Portable, collect_chunks
 from fepost.execution.cluster import connected
 from tests.execution.test_store import assert_same
 from tests.support.cycles import STEEL, STEEL_TOML
+from tests.support.places import require
 
 pytestmark = pytest.mark.filterwarnings("ignore::fepost.InputWarning")
 
+KILL = getattr(signal, "SIGKILL", signal.SIGTERM)
 JOB = """results = "cube.frd"
 material = "steel.toml"
 output = "out.vtu"
@@ -66,7 +68,7 @@ def test_workers_give_what_one_process_does_even_if_one_is_killed(client, cube):
     def keep(chunk, arrays):
         found[chunk.start] = arrays
         if len(found) == 10:
-            os.kill(victim, signal.SIGKILL)
+            os.kill(victim, KILL)
 
     def work(part):
         return {"nesf": fepost.evaluate(part, STEEL).nesf, "worker": np.array([os.getpid()])}
@@ -136,8 +138,9 @@ def test_an_interrupted_run_goes_on_unless_its_inputs_have_changed(change, cube,
     assert not Path("out.vtu.unfinished").exists()
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("how", [signal.SIGINT, KILL])
 def test_a_signal_leaves_the_earlier_output_and_the_finished_chunks(how, cube):
+    require(os.name == "posix", "needs signals")
     write_frd(Path("cube.frd"), 40, 40)
     Path("job.toml").write_text(JOB + '[[block]]\ncounting = "rainflow"')
     Path("out.vtu").write_text("earlier")

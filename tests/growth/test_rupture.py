@@ -10,7 +10,7 @@ from fepost.growth.deck import Deck as Read
 from fepost.growth.rupture import Rupture
 from fepost.growth.solver import solve
 from meshes.structured import Deck, extruded, quarter_plate, rectangle, step
-from tests.support.growth import grow, needs_solver
+from tests.support.growth import cracked_plate, grow, needs_solver
 
 RUPTURE = {"mode": "rupture", "ligament": None, "radius": 0.3}
 
@@ -82,3 +82,9 @@ def test_a_pin_in_the_path_and_mixed_units_are_pointed_out(tmp_path):
     found = grow(tmp_path, deck.in_tension(100, held="y").replace("*STEP", pin), **RUPTURE)
     assert found.stop == "a lost pin" and any("pins the model" in warning for warning in found.warnings)
     assert "hundredfold" in grow(tmp_path, deck.in_tension(1e-4), **RUPTURE).warnings[0]
+
+
+def test_a_transform_that_may_hide_a_plane_of_symmetry_is_refused(tmp_path):
+    deck = cracked_plate(1, 0.3).replace("*BOUNDARY", "*TRANSFORM,NSET=LIGAMENT\n0,1,0,-1,0,0\n*BOUNDARY", 1)
+    with pytest.raises(fepost.InputError, match="hides the planes of symmetry"):
+        grow(tmp_path, deck, mode="rupture", ligament=None)

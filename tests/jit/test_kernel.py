@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import fepost
+from fepost.jit.cache import _SharedFile
 
 SCRIPT = "from fepost.tensors.principal import tresca_shear; print(tresca_shear((0.0, 0.0, 3.0, 0.0, 0.0)))"
 
@@ -25,3 +26,21 @@ def test_a_change_in_a_called_kernel_is_never_hidden_by_the_cache(tmp_path):
 def test_kernels_run_where_no_cache_can_be_written(tmp_path):
     (tmp_path / "file").touch()
     assert round(shear(tmp_path, tmp_path / "file" / "cache"), 9) == 3
+
+
+def test_a_damaged_cache_is_passed_over(tmp_path):
+    shear(tmp_path, tmp_path / "cache")
+    for pattern in ("*.nbc", "*.nbi"):
+        for path in (files := list(tmp_path.rglob(pattern))):
+            path.write_bytes(path.read_bytes()[:100])
+        assert files and round(shear(tmp_path, tmp_path / "cache"), 9) == 3
+
+
+def test_two_processes_that_save_at_once_never_swap_their_code(tmp_path):
+    one, other = (_SharedFile(str(tmp_path), "kernel", 0) for _ in range(2))
+    other._load_index = dict  # it has read the index before the first has written it
+    one.save("integers", "code for integers")
+    index = (tmp_path / "kernel.nbi").read_bytes()
+    other.save("floats", "code for floats")
+    (tmp_path / "kernel.nbi").write_bytes(index)
+    assert (one.load("integers"), one.load("floats")) == ("code for integers", None)

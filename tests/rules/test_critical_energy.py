@@ -103,3 +103,11 @@ def test_life_ends_before_the_knee_although_p_drops_past_it():
     life = 2e6 * ((290**5 + 300**5) ** 0.2 / 380) ** 3.5 * (1 - (300 / 640) ** 5) ** 0.7
     for repeats in (1, 1e3, 1e6):
         assert judged(block(repeats, stress(xx=380), stress(xx=220))).life == pytest.approx(life)
+
+
+@pytest.mark.parametrize("plane", [[1, 0, 0], None])
+def test_a_mild_last_block_does_not_undo_an_earlier_failure(plane):
+    """The mean alone, 800 against 640, breaks it."""
+    first = block(1e5, stress(xx=900), stress(xx=700))
+    alone, followed = judged(first, plane=plane), judged([first, block(1e3, stress(xx=100))], plane=plane)
+    assert alone.nesf > 800 / 640 and followed.nesf == pytest.approx(alone.nesf, rel=1e-3) and followed.life == 0

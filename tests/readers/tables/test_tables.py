@@ -246,3 +246,49 @@ def test_a_frame_is_told_by_its_kind_not_by_the_user_s_words(read):
 def test_rows_that_abaqus_left_out_for_being_zero(read):
     results = read(abaqus_dat("C3D20R", [(1, STATIC, PART.samples()), (2, STATIC, PART.samples()[:8])]), PART.deck())
     assert (results.stress[-1, 1] == 0).all()
+
+
+def two_steps():
+    return abaqus_dat(PART.kind, [(step, STATIC, PART.samples(scale=step)) for step in (1, 2)])
+
+
+def test_an_abaqus_run_that_gave_up_is_refused(read):
+    end = "ANALYSIS COMPLETE\n WITH      2 ERROR MESSAGES ON THE MSG FILE"
+    with pytest.raises(fepost.InputError, match=r"ended with errors.* The last whole frame is 2"):
+        read(two_steps().replace("THE ANALYSIS HAS BEEN COMPLETED", end), PART.deck())
+
+
+def test_a_perturbation_step_among_general_ones_is_named(read):
+    text = two_steps().replace("      INCREMENT     2", " THIS IS A LINEAR PERTURBATION STEP.\n INCREMENT     2")
+    with pytest.warns(fepost.InputWarning, match="general and perturbation steps"):
+        read(text, PART.deck())
+
+
+def test_an_unfinished_dat_file_keeps_its_frames_of_zeros(read):
+    text = abaqus_dat(PART.kind, [(1, STATIC, own) for own in (PART.samples(), [], PART.samples())])
+    with pytest.warns(fepost.InputWarning):
+        results = read(text.replace("THE ANALYSIS HAS BEEN COMPLETED", ""), PART.deck())
+    np.testing.assert_allclose(results.stress, FIELD[:, np.newaxis] * [[1], [0], [1]], atol=1e-4)
+
+
+def test_a_report_without_a_mesh_that_ends_in_a_row_may_have_been_cut(read):
+    lines = report(PART.kind, PART.samples("nodes")).splitlines(True)
+    with pytest.warns(fepost.InputWarning, match="may have been cut"):
+        read("".join(lines[:25]))
+
+
+@pytest.mark.parametrize(
+    ("write", "old", "new", "message"),
+    [
+        (two_steps, "TABLE IS PRINTED", "TABLE IS PRINTFD", "heading of this table is cut short or damaged"),
+        (
+            lambda: 2 * report(PART.kind, PART.samples("nodes")),
+            "-" * 40,
+            "-" * 20 + "=" * 20,
+            "under no rule of dashes",
+        ),
+    ],
+)
+def test_a_table_whose_heading_is_damaged_is_not_passed_over(read, write, old, new, message):
+    with pytest.raises(fepost.InputError, match=message):
+        read(write().replace(old, new, 1), PART.deck())
