@@ -1,6 +1,6 @@
 """Run a job from start to finish, and hold what it found."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,8 +13,8 @@ from fepost.analysis.calibration import calibrations
 from fepost.analysis.explanation import nesf_after
 from fepost.analysis.findings import Findings, carry_out
 from fepost.analysis.job import Job
-from fepost.analysis.job_file import job_text, load_job
-from fepost.analysis.job_loading import loading_files
+from fepost.analysis.job_file import load_job
+from fepost.analysis.job_text import job_text
 from fepost.analysis.method import Evaluation
 from fepost.analysis.preparation import Stages
 from fepost.arrays import Floats, Ints
@@ -26,22 +26,16 @@ from fepost.execution.journal import Journal
 from fepost.execution.resources import checked_limits, using
 from fepost.files.inputs import noting_inputs
 from fepost.files.paths import PathLike, as_path
-from fepost.files.writing import check_writable
 from fepost.loading.programme import life_unit
-from fepost.mesh.mesh import Mesh
-from fepost.output.csv_table import write_csv
-from fepost.output.frd import check_labels, write_frd
+from fepost.output.table import WRITERS, check_mesh, check_output, check_report
 from fepost.output.verdict import Verdict, verdict_of
-from fepost.output.vtu import findings_grid, write_vtu
-from fepost.readers.table import result_files
+from fepost.output.vtu import findings_grid
 from fepost.report.html import write_report
 from fepost.view.scene import Scene
 from fepost.view.show import show
 
 if TYPE_CHECKING:
     import pyvista
-
-_WRITERS = {".vtu": write_vtu, ".csv": write_csv, ".frd": write_frd}
 
 
 class Assessment(Findings):
@@ -103,7 +97,7 @@ class Assessment(Findings):
 
     def report(self, path: PathLike) -> None:
         """Write the HTML report."""
-        _check_report(file := as_path("path", path), self.job, self.inputs)
+        check_report(file := as_path("path", path), self.job, self.inputs)
         write_report(self, file)
 
     def to_pyvista(self) -> "pyvista.UnstructuredGrid":
@@ -115,9 +109,9 @@ class Assessment(Findings):
     def save(self, path: PathLike) -> None:
         """Write a .vtu, .csv or .frd file."""
         file = as_path("path", path)
-        _check_output(file, self.job, self.inputs)
-        _check_mesh([file], self.mesh)
-        _WRITERS[file.suffix.lower()](replace(self, job=replace(self.job, output=file)), file)
+        check_output(file, self.job, self.inputs)
+        check_mesh([file], self.mesh)
+        WRITERS[file.suffix.lower()](replace(self, job=replace(self.job, output=file)), file)
 
 
 def run(
@@ -134,7 +128,7 @@ def run(
     fepost.run("job.toml")["findley"].nesf.max()
     """
     with using(**checked_limits(threads, memory, scratch)), noting_inputs():
-        given, source = (job, "the job") if isinstance(job, Job) else (load_job(as_path("job", job)), job)
+        given, source = _with_source(job)
         with connected(scheduler):
             assessment = assess(given, lambda _: None, source, resume=resume)
     warn(assessment.warnings)
@@ -146,10 +140,14 @@ def calibrate(job: Job | PathLike, load: float = 1.0) -> dict[str, float]:
 
     fepost.calibrate("specimen.toml", load=1.5)["findley_nonlocal"]
     """
-    given, source = (job, "the job") if isinstance(job, Job) else (load_job(as_path("job", job)), job)
+    given, source = _with_source(job)
     found, warnings = calibrations(given, load, lambda _: None, source)
     warn(warnings)
     return {analysis.name: radius for analysis, radius, _ in found}
+
+
+def _with_source(job: Job | PathLike) -> tuple[Job, object]:
+    return (job, "the job") if isinstance(job, Job) else (load_job(as_path("job", job)), job)
 
 
 def assess(
@@ -168,9 +166,9 @@ def assess(
     stated = None if job.output is None else as_path("output", job.output)
     output = stated or default_output
     for path in filter(None, [output, *further]):
-        _check_output(path, job)
+        check_output(path, job)
     if job.report:
-        _check_report(as_path("report", job.report), job)
+        check_report(as_path("report", job.report), job)
     if resume and not output:
         raise InputError("only a job with an output can be resumed, since its chunks are kept beside that. Add one.")
     with noting_inputs() as inputs:
@@ -179,7 +177,7 @@ def assess(
         )
         journal = output and Journal(output.with_name(f"{output.name}.unfinished"), work, inputs, resume)
         with using(journal=journal):
-            findings = carry_out(job, stages, source, lambda mesh: _check_mesh([stated, *further], mesh))
+            findings = carry_out(job, stages, source, lambda mesh: check_mesh([stated, *further], mesh))
     if output and not stated and findings.mesh.table_labels:
         output = output.with_suffix(".csv")
     assessment = Assessment(**vars(replace(findings, job=replace(findings.job, output=output))))
@@ -192,29 +190,3 @@ def assess(
     if journal:
         journal.discard()
     return assessment
-
-
-def _inputs(job: Job) -> list[Path]:
-    return [*result_files(job.results), *loading_files(job), *([as_path("mesh", job.mesh)] if job.mesh else [])]
-
-
-def _check_report(path: Path, job: Job, read: Iterable[Path] = ()) -> None:
-    check_writable(path, [*_inputs(job), *read])
-    if path.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{path}: end the report's name with .html.")
-
-
-def _check_output(path: Path, job: Job, read: Iterable[Path] = ()) -> None:
-    check_writable(path, [*_inputs(job), *read])
-    if path.suffix.lower() not in _WRITERS:
-        raise InputError(f"{path}: end the output's name with {' or '.join(_WRITERS)}.")
-
-
-def _check_mesh(outputs: Iterable[Path | None], mesh: Mesh) -> None:
-    for path in filter(None, outputs):
-        if mesh.table_labels and path.suffix.lower() != ".csv":
-            raise InputError(
-                f"{path} needs a mesh, and the results have none. Give the deck with --mesh, or write a .csv file."
-            )
-        if path.suffix.lower() == ".frd":
-            check_labels(mesh, path)

@@ -1,35 +1,28 @@
-"""Jobs and materials in their TOML form."""
+"""Reading job and material files."""
 
 from collections.abc import Callable
-from dataclasses import asdict, fields
+from dataclasses import fields
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
-
-import numpy as np
-import tomli_w
 
 from fepost.analysis.job import Analysis, Job, Region
 from fepost.analysis.limits import Check
 from fepost.analysis.method import option_names
 from fepost.analysis.toml_file import read_toml
-from fepost.averaging.settings import averaging_table
 from fepost.errors import InputError, check_keys, located
 from fepost.files.paths import as_path, starting_from
 from fepost.loading.block import Block, with_files
-from fepost.loading.frames import frame_numbers, frame_ranges
 from fepost.material.material import Material
 from fepost.readers.request import OPTIONS
-from fepost.readers.table import result_files
-from fepost.version import FORMAT_VERSION
 
 Section = TypeVar("Section")
 
 _TOP_KEYS = ("results", "output", "report", "stress_scale", *OPTIONS)
 _SCOPE_KEYS = ("sets", "surface_only")
 _JOB_KEYS = (*_TOP_KEYS, *_SCOPE_KEYS, "material", "block", "analysis", "region", "check")
-_BLOCK_KEYS = [field.name for field in fields(Block) if field.name != "stress"]
-_ANALYSIS_KEYS = ("name", "criterion", "rule", "averaging", *_SCOPE_KEYS)
+BLOCK_KEYS = [field.name for field in fields(Block) if field.name != "stress"]
+ANALYSIS_KEYS = ("name", "criterion", "rule", "averaging", *_SCOPE_KEYS)
 _MATERIAL_KEYS = [field.name for field in fields(Material)]
 _MATERIAL_SOURCES = ("built_in", "estimate", "fit")
 
@@ -89,57 +82,6 @@ def load_job(path: Path, folder: Path | None = None, results: Path | None = None
             regions=regions,
             **settings,
         )
-
-
-def job_table(job: Job) -> dict[str, Any]:
-    """The job as the tables of a job file, with absolute paths."""
-    table = {
-        "format_version": FORMAT_VERSION,
-        "results": [_absolute(path) for path in result_files(job.results)],
-        "output": job.output and _absolute(Path(job.output)),
-        "report": job.report and _absolute(Path(job.report)),
-        "stress_scale": job.stress_scale,
-        **{key: getattr(job, key) for key in OPTIONS},
-        "mesh": job.mesh and _absolute(Path(job.mesh)),
-        "material": asdict(job.material),
-        "check": job.check and asdict(job.check),
-        "region": [asdict(region) for region in job.regions] or None,
-        "block": [_block_table(block) for block in job.blocks],
-        "analysis": [
-            {key: getattr(analysis, key) for key in _ANALYSIS_KEYS}
-            | {"averaging": analysis.averaging and averaging_table(analysis.averaging), "sets": analysis.sets or None}
-            | dict(analysis.options)
-            for analysis in job.analyses
-        ],
-    }
-    return dict(_plain(table))
-
-
-def job_text(job: Job) -> str:
-    """A job file that repeats the job from any folder."""
-    return tomli_w.dumps(job_table(job))
-
-
-def _block_table(block: Block) -> dict[str, Any]:
-    block = with_files(block, _absolute)
-    return {key: getattr(block, key) for key in _BLOCK_KEYS} | {
-        "frames": block.frames and frame_ranges(frame_numbers(block.frames)),
-        "scale": None if block.scale == 1 else block.scale,
-    }
-
-
-def _absolute(path: Path) -> str:
-    # A file name that is not valid UTF-8 cannot be stored as text.
-    return path.absolute().as_posix().encode(errors="replace").decode()
-
-
-def _plain(value: Any) -> Any:
-    """Without NumPy's types and without None, which TOML lacks."""
-    if hasattr(value, "keys") and np.ndim(value) != 1:
-        return {str(key): _plain(item) for key, item in value.items() if item is not None}
-    if isinstance(value, list | tuple | range):
-        return [_plain(item) for item in value]
-    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _sections(path: Path, table: dict[str, Any], key: str, build: Callable[[dict[str, Any]], Section]) -> list[Section]:
@@ -204,7 +146,7 @@ def _region(table: dict[str, Any], folder: Path) -> Region:
 def _block(table: dict[str, Any], folder: Path) -> Block:
     for key in set(table) & {"criterion", "rule", "averaging"}:
         raise InputError(f"{key} belongs in an [[analysis]].")
-    _check_section(table, _BLOCK_KEYS)
+    _check_section(table, BLOCK_KEYS)
     return with_files(Block(**table), partial(starting_from, folder))
 
 
@@ -213,8 +155,8 @@ def _analysis(table: dict[str, Any]) -> Analysis:
         raise InputError(f'radius belongs in averaging = {{ kind = "ball", radius = {table["radius"]} }}.')
     for key in set(table) & {"weight", "symmetry", "axisymmetric", "critical_distance"}:
         raise InputError(f"{key} belongs inside averaging = {{ ... }}.")
-    known = list(dict.fromkeys([*_ANALYSIS_KEYS, *option_names(table.get("criterion", "findley"))]))
-    for key in set(table) & set(_BLOCK_KEYS) - set(known):
+    known = list(dict.fromkeys([*ANALYSIS_KEYS, *option_names(table.get("criterion", "findley"))]))
+    for key in set(table) & set(BLOCK_KEYS) - set(known):
         raise InputError(f"{key} belongs in a [[block]].")
     _check_section(table, known)
     return Analysis(**table)

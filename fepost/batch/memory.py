@@ -9,7 +9,7 @@ from typing import Any
 import platformdirs
 
 from fepost.analysis.job import Job
-from fepost.analysis.job_file import job_text
+from fepost.analysis.job_text import job_text
 from fepost.criteria.table import CRITERIA
 from fepost.errors import InputError
 from fepost.files.inputs import Inputs, checksum, program_digest

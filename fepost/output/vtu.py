@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fepost.analysis.findings import Findings
-from fepost.analysis.job_file import job_text
+from fepost.analysis.job_text import job_text
 from fepost.errors import InputError, located
 from fepost.files.writing import write_whole
 from fepost.loading.programme import life_unit

@@ -74,7 +74,7 @@ def element_sites(
             if count == 1 and kind.family != BAR:
                 notes.append(_ONE_VALUE[position == CENTROID].format(kind.name))
         for side, matrix in enumerate(matrices):
-            in_group = (groups[own] * 2**31 + layers[starts[sheets]]) * 4 + side
+            in_group = _sheet_groups(groups[own], layers[starts[sheets]], side)
             batches.append(Sheets(own, in_group, local_axes[starts[sheets]] | alone[own], samples, matrix))
 
     sides = np.bincount(np.concatenate([batch.elements for batch in batches]), minlength=len(top))
@@ -83,9 +83,14 @@ def element_sites(
     for number, kind in enumerate(model.kinds):
         bare = np.flatnonzero((sides == 0) & (model.kind_numbers == number))
         none = np.zeros((len(bare), 0), np.int64), np.zeros((len(kind.shape.nodes), 0))
-        batches.append(Sheets(bare, groups[bare] * 2**33, np.zeros(len(bare), bool), *none))
+        batches.append(Sheets(bare, _sheet_groups(groups[bare], 0, 0), np.zeros(len(bare), bool), *none))
     sites, stress = averaged_at_sites(model.mesh, batches, model.in_family(SHELL, MEMBRANE), values)
     return sites, stress, list(dict.fromkeys(notes))
+
+
+def _sheet_groups(groups: Ints, layers: Ints | int, side: int) -> Ints:
+    """One number for all three. A layer is below 2³¹, and an element has at most four sides."""
+    return np.asarray((groups * 2**31 + layers) * 4 + side)
 
 
 def _at_own_nodes(model: Model, elements: Ints, samples: Ints, places: Ints, label: str) -> Ints:

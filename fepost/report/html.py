@@ -11,7 +11,7 @@ import numpy as np
 
 from fepost.analysis.explanation import explain
 from fepost.analysis.findings import Findings
-from fepost.analysis.job_file import job_text
+from fepost.analysis.job_text import job_text
 from fepost.files.inputs import checksum
 from fepost.files.writing import write_whole
 from fepost.output.fields import CAPS

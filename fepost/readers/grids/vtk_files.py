@@ -1,22 +1,19 @@
 """VTK's own formats, read by VTK: .vtu, .pvtu, .vtk and .vtkhdf, and .pvd series of them."""
 
 import re
-import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-import numpy as np
-
 from fepost.errors import InputError, located
 from fepost.readers.grids.damage import damaged
-from fepost.readers.grids.grid import Array, Grid
+from fepost.readers.grids.grid import Grid
 from fepost.readers.grids.hdf import hdf_kind
 from fepost.readers.grids.series import Series
 from fepost.readers.grids.vtk_hdf import check_vtkhdf
 from fepost.readers.grids.vtk_legacy import check_legacy
+from fepost.readers.grids.vtk_library import checked, grids_of, plain_file
 from fepost.readers.grids.vtk_xml import check_xml
 from fepost.readers.source import Content, map_file
 
@@ -59,7 +56,7 @@ def read_vtu(path: Path) -> Any:
     if _xml_type(content) != "UnstructuredGrid":
         raise InputError("it is not a .vtu file. Name the one that `fepost run` has written.")
     check_xml(content)
-    with _plain_file(path, content) as name, _checked():
+    with plain_file(path, content) as name, checked():
         reader.SetFileName(name)
         reader.Update()
     return reader.GetOutput()
@@ -128,107 +125,18 @@ def _times(path: Path, content: Content) -> Series:
     else:
         raise damaged("it does not start as a VTK file does")
 
-    with _plain_file(path, content) as name:
+    with plain_file(path, content) as name:
         reader.SetFileName(name)
-        with _checked():
+        with checked():
             reader.UpdateInformation()
         steps = reader.GetNumberOfSteps() if hasattr(reader, "GetNumberOfSteps") else 1
         count = reader.GetNumberOfPieces() if kind == "UnstructuredGrid" else 1
         for step in range(max(steps, 1)):
             pieces = []
             for piece in range(max(count, 1)):
-                with _checked():
+                with checked():
                     if steps > 1:
                         reader.SetStep(step)
                     reader.UpdatePiece(piece, max(count, 1), 0)
-                    pieces += list(_grids(reader.GetOutputDataObject(0)))
+                    pieces += list(grids_of(reader.GetOutputDataObject(0)))
             yield float(reader.GetTimeValue()) if steps > 1 else 0.0, pieces
-
-
-@contextmanager
-def _plain_file(path: Path, content: Content) -> Iterator[str]:
-    """VTK reads by name, so a gzipped file is unpacked first."""
-    if path.stat().st_size == len(content):
-        yield str(path)
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        plain = Path(folder) / "results"
-        plain.write_bytes(content)
-        yield str(plain)
-
-
-@contextmanager
-def _checked() -> Iterator[None]:
-    """VTK only logs a fault, and goes on with whatever is in memory."""
-    from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
-
-    window, theirs = vtkStringOutputWindow(), vtkOutputWindow.GetInstance()
-    vtkOutputWindow.SetInstance(window)
-    vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
-    try:
-        yield
-    except UnicodeError:
-        raise damaged() from None
-    finally:
-        vtkOutputWindow.SetInstance(theirs)
-        vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_INFO)
-    log = window.GetOutput()
-    entries = re.split(
-        r"(?m)^(?=ERROR|Warning|Generic Warning)", log.decode("latin-1") if isinstance(log, bytes) else log
-    )
-    # An array's stored range is not needed, and cannot be read back if the array holds only NaN.
-    lines = [line for entry in entries if "InformationKey" not in entry for line in entry.splitlines() if line.strip()]
-    if lines:
-        said = re.sub(r"^\w+ \((0x)?\w+\): ", "", lines[min(1, len(lines) - 1)])[:160].strip(" .")
-        raise damaged(f"VTK says: {said}")
-
-
-def _grids(data: Any) -> Iterator[Grid]:
-    from vtkmodules.util.numpy_support import vtk_to_numpy
-    from vtkmodules.vtkCommonCore import vtkVersion
-    from vtkmodules.vtkFiltersCore import vtkAppendFilter
-
-    if data is None:
-        return
-    if data.IsA("vtkCompositeDataSet"):
-        leaves = data.NewIterator()
-        leaves.InitTraversal()
-        while not leaves.IsDoneWithTraversal():
-            yield from _grids(leaves.GetCurrentDataObject())
-            leaves.GoToNextItem()
-        return
-    if data.IsA("vtkPolyData"):
-        for own in (data.GetVerts(), data.GetLines(), data.GetPolys(), data.GetStrips()):
-            nodes = vtk_to_numpy(own.GetConnectivityArray()) if own.GetNumberOfCells() else np.zeros(0)
-            if ((nodes < 0) | (nodes >= data.GetNumberOfPoints())).any():
-                raise damaged("a cell has a point that does not exist")
-    if not data.IsA("vtkUnstructuredGrid"):
-        converter = vtkAppendFilter()
-        converter.AddInputData(data)
-        converter.Update()
-        data = converter.GetOutput()
-    if not data.GetNumberOfCells() or not data.GetNumberOfPoints():
-        return
-
-    def arrays(attributes: Any) -> dict[str, Array]:
-        found = {}
-        for array in filter(None, map(attributes.GetArray, range(attributes.GetNumberOfArrays()))):
-            width = array.GetNumberOfComponents()
-            if array.GetName() and not array.IsA("vtkBitArray"):
-                names = tuple(str(array.GetComponentName(k) or "") for k in range(width))
-                found[str(array.GetName())] = Array(vtk_to_numpy(array).reshape(-1, width), names)
-        return found
-
-    cells = data.GetCells()
-    types = (
-        data.GetCellTypes()
-        if (vtkVersion.GetVTKMajorVersion(), vtkVersion.GetVTKMinorVersion()) >= (9, 6)
-        else data.GetCellTypesArray()
-    )
-    topology = (
-        vtk_to_numpy(array).astype(np.int64) for array in (types, cells.GetOffsetsArray(), cells.GetConnectivityArray())
-    )
-    points = vtk_to_numpy(data.GetPoints().GetData()).astype(np.float64)
-    yield Grid(
-        points, next(topology), next(topology), next(topology), arrays(data.GetPointData()), arrays(data.GetCellData())
-    )

@@ -1,0 +1,103 @@
+"""Working with VTK's readers: the file that they need, the faults that they log, and the objects that they give."""
+
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fepost.readers.grids.damage import damaged
+from fepost.readers.grids.grid import Array, Grid
+from fepost.readers.source import Content
+
+
+@contextmanager
+def plain_file(path: Path, content: Content) -> Iterator[str]:
+    """VTK reads by name, so a gzipped file is unpacked first."""
+    if path.stat().st_size == len(content):
+        yield str(path)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        plain = Path(folder) / "results"
+        plain.write_bytes(content)
+        yield str(plain)
+
+
+@contextmanager
+def checked() -> Iterator[None]:
+    """VTK only logs a fault, and goes on with whatever is in memory."""
+    from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
+
+    window, theirs = vtkStringOutputWindow(), vtkOutputWindow.GetInstance()
+    vtkOutputWindow.SetInstance(window)
+    vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
+    try:
+        yield
+    except UnicodeError:
+        raise damaged() from None
+    finally:
+        vtkOutputWindow.SetInstance(theirs)
+        vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_INFO)
+    log = window.GetOutput()
+    entries = re.split(
+        r"(?m)^(?=ERROR|Warning|Generic Warning)", log.decode("latin-1") if isinstance(log, bytes) else log
+    )
+    # An array's stored range is not needed, and cannot be read back if the array holds only NaN.
+    lines = [line for entry in entries if "InformationKey" not in entry for line in entry.splitlines() if line.strip()]
+    if lines:
+        said = re.sub(r"^\w+ \((0x)?\w+\): ", "", lines[min(1, len(lines) - 1)])[:160].strip(" .")
+        raise damaged(f"VTK says: {said}")
+
+
+def grids_of(data: Any) -> Iterator[Grid]:
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+    from vtkmodules.vtkCommonCore import vtkVersion
+    from vtkmodules.vtkFiltersCore import vtkAppendFilter
+
+    if data is None:
+        return
+    if data.IsA("vtkCompositeDataSet"):
+        leaves = data.NewIterator()
+        leaves.InitTraversal()
+        while not leaves.IsDoneWithTraversal():
+            yield from grids_of(leaves.GetCurrentDataObject())
+            leaves.GoToNextItem()
+        return
+    if data.IsA("vtkPolyData"):
+        for own in (data.GetVerts(), data.GetLines(), data.GetPolys(), data.GetStrips()):
+            nodes = vtk_to_numpy(own.GetConnectivityArray()) if own.GetNumberOfCells() else np.zeros(0)
+            if ((nodes < 0) | (nodes >= data.GetNumberOfPoints())).any():
+                raise damaged("a cell has a point that does not exist")
+    if not data.IsA("vtkUnstructuredGrid"):
+        converter = vtkAppendFilter()
+        converter.AddInputData(data)
+        converter.Update()
+        data = converter.GetOutput()
+    if not data.GetNumberOfCells() or not data.GetNumberOfPoints():
+        return
+
+    def arrays(attributes: Any) -> dict[str, Array]:
+        found = {}
+        for array in filter(None, map(attributes.GetArray, range(attributes.GetNumberOfArrays()))):
+            width = array.GetNumberOfComponents()
+            if array.GetName() and not array.IsA("vtkBitArray"):
+                names = tuple(str(array.GetComponentName(k) or "") for k in range(width))
+                found[str(array.GetName())] = Array(vtk_to_numpy(array).reshape(-1, width), names)
+        return found
+
+    cells = data.GetCells()
+    types = (
+        data.GetCellTypes()
+        if (vtkVersion.GetVTKMajorVersion(), vtkVersion.GetVTKMinorVersion()) >= (9, 6)
+        else data.GetCellTypesArray()
+    )
+    topology = (
+        vtk_to_numpy(array).astype(np.int64) for array in (types, cells.GetOffsetsArray(), cells.GetConnectivityArray())
+    )
+    points = vtk_to_numpy(data.GetPoints().GetData()).astype(np.float64)
+    yield Grid(
+        points, next(topology), next(topology), next(topology), arrays(data.GetPointData()), arrays(data.GetCellData())
+    )
