@@ -1,6 +1,11 @@
+import signal
+
 import pytest
 
 from fepost.cli import main
+
+# A shell starts a job in the background deaf to Ctrl-C, and the programs that tests start would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_addoption(parser):

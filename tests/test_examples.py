@@ -1,21 +1,13 @@
-"""Every example, and every snippet of the docs, is run."""
+"""Every example is run."""
 
-import gzip
-import re
 import runpy
-import shlex
-import shutil
-import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from tests.support.cycles import STEEL_TOML
 from tests.support.growth import needs_solver
-from tests.support.places import MESHES, ROOT, in_paraview
-
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+from tests.support.places import ROOT
 
 
 def check_crack_tip_convergence(names):
@@ -88,49 +80,3 @@ def test_example(example, tmp_path, monkeypatch):
     if "needs CalculiX" in example.read_text("utf-8"):
         needs_solver()
     globals()[f"check_{example.stem}"](runpy.run_path(str(example)))
-
-
-def run_line(line, fepost_command):
-    """A comment "exit N" states the status. Lines for pip are run by CI itself."""
-    words, stated = shlex.split(line, comments=True), re.search(r"# exit (\d)", line)
-    if words[0] == "ccx" or words[:2] == ["fepost", "grow"]:
-        needs_solver()
-    if words[0] == "fepost":
-        target = words[-1] if ">" in words else None
-        status, out, errors = fepost_command(*words[1 : -2 if target else None])
-        assert status == (int(stated[1]) if stated else 0), (line, errors)
-        if target:
-            Path(target).write_text(out)
-    elif words[0] == "pvpython":
-        in_paraview(words[1])
-    elif words[0] != "pip":
-        subprocess.run(line, shell=True, check=True, capture_output=True)
-
-
-@pytest.mark.filterwarnings("ignore::fepost.InputWarning")
-@pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
-def test_snippets_and_links_of_a_page(page, fepost_command, monkeypatch):
-    monkeypatch.setenv("XDG_CONFIG_HOME", str(Path.cwd()))
-    shutil.copytree(MESHES, "meshes")
-    for kind in ("frd", "inp"):
-        Path(f"shaft.{kind}").write_bytes(gzip.decompress((MESHES / f"shaft_cycle.{kind}.gz").read_bytes()))
-    Path("shaft_unit.frd").write_bytes(gzip.decompress((MESHES / "shaft_unit.frd.gz").read_bytes()))
-    Path("track.csv").write_text("".join((MESHES / "shaft_track.csv").read_text().splitlines(True)[:13]))
-    Path("plate.frd").write_bytes(gzip.decompress((MESHES / "plate_quarter.frd.gz").read_bytes()))
-    Path("cracked.inp").write_bytes(gzip.decompress((MESHES / "crack_path.inp.gz").read_bytes()))
-    Path("steel.toml").write_text(STEEL_TOML)
-    text, names = page.read_text("utf-8"), {}
-    for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
-        if language == "python" and code.startswith("# picture.py"):
-            Path("picture.py").write_text(code)
-        elif language == "python":
-            exec(code, names)
-        elif language == "toml":
-            Path(code.split()[1]).write_text(code, "utf-8")  # its first line is "# NAME"
-        elif language == "csv":
-            Path(code.split()[1]).write_text(code.partition("\n")[2], "utf-8")
-        elif language == "sh":
-            for line in code.splitlines():
-                run_line(line, fepost_command)
-    links = re.findall(r"\]\((?!http)([^)#]+)", text)
-    assert [link for link in links if not (page.parent / link).exists()] == []

@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -49,8 +50,9 @@ def test_a_terminal_shows_a_progress_bar(tmp_path):
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=terminal, env=environment) as process:
         os.close(terminal)
         shown = b""
-        while b"drawing" not in shown:
-            shown += os.read(screen, 65536)
+        with suppress(OSError):  # the end of a terminal; until then a full one would block the program
+            while more := os.read(screen, 65536):
+                shown += more
         assert b"averaging over 0.5" in shown
     os.close(screen)
     assert process.returncode == 0

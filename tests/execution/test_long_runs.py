@@ -88,7 +88,7 @@ def test_the_command_line_with_an_address_and_with_local_workers(client, cube, f
         for flags in ([], ["--scheduler", client.scheduler.address])
     )
     assert [(job["name"], job["status"], job["nesf"]) for job in there] == [
-        (j["name"], j["status"], pytest.approx(j["nesf"], rel=1e-12)) for j in here
+        (j["name"], j["status"], j["nesf"] and pytest.approx(j["nesf"], rel=1e-12)) for j in here
     ]
     command = [
         sys.executable,

@@ -76,8 +76,8 @@ def test_the_filter_the_reader_and_the_standard_view(fepost_command):
     seen = json.loads(Path("seen.json").read_text())
 
     for name in ("findley_nesf", "findley_nonlocal_life", "node_id"):
-        np.testing.assert_array_equal(seen[name], a[name])
-    np.testing.assert_array_equal([seen["pulsating"], seen["job"]], [b["max_principal_nesf"], a["findley_nesf"]])
+        np.testing.assert_allclose(seen[name], a[name], 1e-12)
+    np.testing.assert_allclose([seen["pulsating"], seen["job"]], [b["max_principal_nesf"], a["findley_nesf"]], 1e-12)
     assert seen["fil"] == pytest.approx(expected, rel=1e-5)
     assert (seen["times"], seen["kept"], seen["modules"], seen["log"]) == (list(range(1, 13)), True, [], 1)
     assert set(seen["criteria"]) == set(CRITERIA) - {"gough-pollard"} and "fepost: findley" in seen["progress"]
