@@ -107,7 +107,8 @@ def _series(variables: Mapping[str, Any], type_names: Mapping[str, Any]) -> Seri
         known = next((sizes for start, sizes in _TYPES.items() if re.match(start, name)), {})
         if table.shape[1] not in known:
             raise InputError(
-                f"it has {name} elements with {table.shape[1]} nodes. Write linear or quadratic finite elements."
+                f"it has {name.strip()[:40]} elements with {table.shape[1]} nodes. "
+                "Write linear or quadratic finite elements."
             )
         types.append(known[table.shape[1]][0])
         nodes.append(_in_vtk_order(points, table.astype(np.int64) - 1, *known[table.shape[1]]))

@@ -110,8 +110,10 @@ def _times(path: Path, content: Content) -> Series:
             raise InputError(f"it is a VTK file of type {kind}. In ParaView, apply Merge Blocks and save it as .vtu.")
         if b"</VTKFile>" not in content[-200:]:
             raise damaged()
-        check_xml(content)
         reader = reader_type()
+        for name in check_xml(content):  # they are not needed, and VTK crashes on a damaged one
+            reader.GetPointDataArraySelection().DisableArray(name)
+            reader.GetCellDataArraySelection().DisableArray(name)
     elif content[:5] == b"# vtk":
         if re.search(rb"\nASCII\s", content[:600]) and not content[-1:].isspace():  # VTK would take half a number
             raise damaged("its last line has no end")
@@ -138,5 +140,6 @@ def _times(path: Path, content: Content) -> Series:
                     if steps > 1:
                         reader.SetStep(step)
                     reader.UpdatePiece(piece, max(count, 1), 0)
+                with checked():  # only once the reading is known to have gone well
                     pieces += list(grids_of(reader.GetOutputDataObject(0)))
             yield float(reader.GetTimeValue()) if steps > 1 else 0.0, pieces

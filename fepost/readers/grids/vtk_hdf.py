@@ -17,7 +17,7 @@ def check_vtkhdf(content: Content) -> None:
             file.visititems(lambda _, item: _check(item))
         except InputError:
             raise
-        except (KeyError, ValueError, TypeError, IndexError):
+        except (KeyError, ValueError, TypeError, IndexError, AttributeError):
             raise damaged("a part of its layout cannot be read") from None
 
 
@@ -32,5 +32,7 @@ def _check(item: Any) -> None:
             item[data]
         ):
             raise damaged(f"{counts} counts more than {data} holds")
+    if "Steps/NumberOfParts" in item and item["Steps/NumberOfParts"][()].max(initial=0) > len(item["NumberOfPoints"]):
+        raise damaged("NumberOfParts counts more than NumberOfPoints holds")
     if "NSteps" in attributes and not 0 <= attributes["NSteps"] <= len(item["Values"]):
         raise damaged("NSteps counts more than Values holds")

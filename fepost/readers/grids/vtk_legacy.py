@@ -9,15 +9,19 @@ import numpy as np
 from fepost.arrays import Ints
 from fepost.errors import InputError
 from fepost.jit.kernel import kernel
-from fepost.readers.grids.damage import damaged, words_in
+from fepost.readers.grids.damage import damaged, word_ends
 from fepost.readers.source import Content
 
-_LINE = re.compile(rb"\s*+([^\n]{0,1000})\n?")
-_NAMED_LINE = re.compile(rb"\n[ \t]*+(?!(?i:[-+]?(?:nan|inf(?:inity)?))\b)[^-+.\d\s]|\n\S+ \d+ \d+ [a-z]")
+_WORD = re.compile(rb"\s*+(\S{0,1000})")
+_METADATA = rb"(?is)\s*+METADATA\s*?\n(?:COMPONENT_NAMES(?:[^\n]*\n){%d})?(?:[ \r]*[^\s][^\n]*\n)*+"
+"""For so many lines of names, which may be blank. A blank line after those ends it."""
 _BITS = {"bit": 1, "char": 8, "short": 16, "int": 32, "float": 32, "vtkidtype": 32, "double": 64}
 _BITS["long"] = 8 * struct.calcsize("l")  # VTK reads it with the size that it has on this system
 _WIDTHS = {"VECTORS": 3, "NORMALS": 3, "TENSORS": 9, "TENSORS6": 6, "GLOBAL_IDS": 1, "PEDIGREE_IDS": 1, "EDGE_FLAGS": 1}
 _CELL_LISTS = ("CELLS", "VERTICES", "LINES", "POLYGONS", "TRIANGLE_STRIPS")
+_PLAIN = {"DATASET": 1, "ORIGIN": 3, "SPACING": 3, "ASPECT_RATIO": 3}
+"""Keywords with so many words, and no data."""
+_TOO_MANY = "counts more than the file holds"
 
 
 def check_legacy(content: Content) -> None:
@@ -27,7 +31,7 @@ def check_legacy(content: Content) -> None:
     except InputError:
         raise
     except (ValueError, KeyError, IndexError, OverflowError):
-        raise walk.fault("is not understood") from None
+        raise walk.fault("stands where a keyword and its counts should") from None
 
 
 @kernel
@@ -39,114 +43,117 @@ def _cells_in(numbers: Ints) -> int:
     return cells if at == len(numbers) else -1
 
 
-def _count(word: str) -> int:
-    if not word.isdecimal():
-        raise ValueError
-    return int(word)
+def _bits(kind: str) -> int:
+    sized = re.fullmatch(r"vtktype[a-z]+(8|16|32|64)", kind)
+    return int(sized[1]) if sized else _BITS[re.sub("^(un)?signed_", "", kind)]
 
 
 class _Walk:
+    """Word by word, as VTK goes."""
+
     def __init__(self, content: Content) -> None:
-        self.content, self.said = content, ""
+        self.content, self.keyword_at, self.width = content, 0, 1
         self.at = content.find(b"\n", content.find(b"\n") + 1) + 1
-        self.binary = "".join(self.line()).upper() == "BINARY"
+        self.binary = self.word() == "BINARY"
 
     def fault(self, what: str) -> InputError:
-        return damaged(f"the line {self.said[:60]!a} {what}")
+        line = self.content[self.keyword_at : self.keyword_at + 60].strip().partition(b"\n")[0]
+        return damaged(f"{line.decode('latin-1')!a} {what}")
 
-    def line(self) -> list[str]:
-        found = _LINE.match(self.content, self.at)
+    def word(self) -> str:
+        found = _WORD.match(self.content, self.at)
         assert found
-        self.at, self.said = found.end(), found[1].decode("latin-1").strip()
-        if self.said.upper() == "METADATA":  # names and ranges, up to an empty line
-            end = re.compile(rb"\n[ \r]*\n(?!\s*INFORMATION)|\Z").search(self.content, self.at - 1)
-            assert end
-            if any(
-                int(n) > end.end() - self.at
-                for n in re.findall(rb"(?m)^INFORMATION (\d+)", self.content[self.at : end.end()])
-            ):
-                raise self.fault("counts more than follows it")
-            self.at = end.end()
-            return self.line()
-        return self.said.split()
+        self.at = found.end()
+        return found[1].decode("latin-1").upper()
+
+    def count(self, word: str | None = None) -> int:
+        if not 0 <= (count := int(word or self.word())) <= 8 * len(self.content):
+            raise self.fault(_TOO_MANY)
+        return count
+
+    def keyword(self) -> str:
+        if names_and_ranges := re.compile(_METADATA % (self.width + 1)).match(self.content, self.at):
+            self.keyword_at, self.at = self.at, names_and_ranges.end()
+            for count in re.findall(rb"(?m)^INFORMATION +(\S+)", names_and_ranges[0]):
+                self.count(count.decode())
+        self.keyword_at = self.at
+        return self.word()
 
     def to_the_end(self) -> None:
         rows = 0
-        while words := self.line():
-            key, rest = words[0].upper(), words[1:]
-            if key in ("POINT_DATA", "CELL_DATA"):
-                rows = _count(rest[0])
+        while key := self.keyword():
+            if key in _PLAIN:
+                self.at = self.after_words(_PLAIN[key])
+            elif key in ("POINT_DATA", "CELL_DATA"):
+                rows = self.count()
             elif key == "DIMENSIONS":
-                if math.prod(map(_count, rest)) > 8 * len(self.content):
-                    raise self.fault("counts more than the file holds")
+                self.count(str(self.count() * self.count() * self.count()))
             elif key in ("POINTS", "X_COORDINATES", "Y_COORDINATES", "Z_COORDINATES"):
-                self.values(_count(rest[0]) * (3 if key == "POINTS" else 1), rest[1])
+                self.values(3 if key == "POINTS" else 1, self.count(), self.word())
             elif key in _CELL_LISTS:
-                self.cells(_count(rest[0]), _count(rest[1]))
+                self.cells(self.count(), self.count())
             elif key == "CELL_TYPES":
-                self.values(_count(rest[0]), "int")
+                self.values(1, self.count(), "INT")
             elif key == "FIELD":
-                for _ in range(_count(rest[1])):
-                    if (array := self.line()) != ["NULL_ARRAY"]:
-                        self.values(_count(array[1]) * max(_count(array[2]), _count(array[1]) > 1000), array[3])
-            elif key not in ("DATASET", "ORIGIN", "SPACING", "ASPECT_RATIO"):
-                self.attribute(key, rest, rows)
+                self.word()  # its name
+                for _ in range(self.count()):
+                    if self.keyword() != "NULL_ARRAY":
+                        self.values(self.count(), self.count(), self.word())
+            else:
+                self.attribute(key, rows)
 
-    def attribute(self, key: str, rest: list[str], rows: int) -> None:
+    def attribute(self, key: str, rows: int) -> None:
+        self.word()  # its name
         if key == "SCALARS":
-            if self.line()[0].upper() != "LOOKUP_TABLE":
-                raise self.fault("should name a LOOKUP_TABLE")
-            self.values(rows * _count([*rest, "1"][2]), rest[1])
+            kind, width = self.word(), self.word()
+            self.at = self.after_words(1 if width == "LOOKUP_TABLE" else 2)
+            self.values(1 if width == "LOOKUP_TABLE" else self.count(width), rows, kind)
         elif key in ("COLOR_SCALARS", "LOOKUP_TABLE"):
-            self.values(_count(rest[1]) * (4 if key == "LOOKUP_TABLE" else rows), "char")
-        elif key == "TEXTURE_COORDINATES":
-            self.values(rows * _count(rest[1]), rest[2])
+            self.values(*((4, self.count()) if key == "LOOKUP_TABLE" else (self.count(), rows)), "CHAR")
         else:
-            self.values(rows * _WIDTHS[key], rest[1])
+            self.values(self.count() if key == "TEXTURE_COORDINATES" else _WIDTHS[key], rows, self.word())
 
     def cells(self, count: int, size: int) -> None:
-        if re.compile(rb"\s*OFFSETS").match(self.content, self.at):
-            ends = self.integers(count, self.line()[1])
-            self.values(size, self.line()[1])
+        if re.compile(rb"(?i)\s*OFFSETS").match(self.content, self.at):
+            ends = self.integers(count, self.keyword() and self.word())
+            self.values(1, size, self.keyword() and self.word())
             sound = not count or (ends[0] == 0 and ends[-1] == size and (np.diff(ends) >= 0).all())
         else:
-            sound = _cells_in(self.integers(size, "int")) == count
+            sound = _cells_in(self.integers(size, "INT")) == count
         if not sound:
             raise damaged("the sizes of its cells do not fit their nodes")
 
     def integers(self, count: int, kind: str) -> Ints:
-        data = self.content[self.values(count, kind)]
-        return np.asarray(np.frombuffer(data, f">i{_bits(kind) // 8}") if self.binary else data.split()).astype(
-            np.int64
-        )
+        data = self.content[self.values(1, count, kind)]
+        numbers = np.frombuffer(data, f">i{_bits(kind.lower()) // 8}") if self.binary else np.array(data.split())
+        return numbers.astype(np.int64)
 
-    def values(self, count: int, kind: str) -> slice:
+    def values(self, width: int, rows: int, kind: str) -> slice:
         """Step over them, and say where they were."""
-        start, kind = self.at, kind.lower()
-        if count > 8 * (len(self.content) - start):
-            raise self.fault("counts more than the file holds")
-        if "string" in kind or kind == "variant":
-            for _ in range(count):
-                self._skip_text(self.binary and kind != "variant")
-        elif self.binary:
-            self.at += math.ceil(count * _bits(kind) / 8)
+        self.width, count, is_text = width, width * rows, "STRING" in kind or kind == "VARIANT"
+        start = self.at = self.after_line() if self.binary or is_text else self.at
+        if is_text:
+            for _ in range(self.count(str(count))):
+                self.at = self.after_text() if self.binary and kind != "VARIANT" else self.after_line()
         else:
-            end = _NAMED_LINE.search(self.content, start - 1)
-            self.at = end.start() + 1 if end else len(self.content)
-            if (found := words_in(self.content, start, self.at)) != count:
-                raise self.fault(f"is followed by {found} values, not {count}")
+            size = math.ceil(count * _bits(kind.lower()) / 8)
+            self.at = start + size if self.binary else self.after_words(count)
         if self.at > len(self.content):
-            raise self.fault("counts more than the file holds")
+            raise self.fault(_TOO_MANY)
         return slice(start, self.at)
 
-    def _skip_text(self, with_length: bool) -> None:
-        if not with_length:
-            self.at = self.content.find(b"\n", self.at) + 1 or len(self.content) + 1
-            return
-        size = (8, 4, 2, 1)[self.content[self.at] >> 6]  # its first two bits give the size of the length
-        self.at += size + int.from_bytes(self.content[self.at : self.at + size]) % 2 ** (8 * size - 2)
+    def after_words(self, count: int) -> int:
+        for ends in word_ends(self.content, self.at, len(self.content)) if count else ():
+            if count <= len(ends):
+                return int(ends[count - 1])
+            count -= len(ends)
+        if count:
+            raise self.fault(_TOO_MANY)
+        return self.at
 
+    def after_line(self) -> int:
+        return self.content.find(b"\n", self.at) + 1 or len(self.content) + 1
 
-def _bits(kind: str) -> int:
-    sized = re.fullmatch(r"vtktype[a-z]+(8|16|32|64)", kind.lower())
-    return int(sized[1]) if sized else _BITS[kind.lower().rpartition("_")[2]]
+    def after_text(self) -> int:
+        size = (8, 4, 2, 1)[self.content[self.at] >> 6]  # its first two bits give the size of its length
+        return self.at + size + (int.from_bytes(self.content[self.at : self.at + size]) & (1 << 8 * size - 2) - 1)

@@ -10,12 +10,13 @@ import numpy as np
 
 from fepost.arrays import Ints
 from fepost.errors import InputError
-from fepost.readers.grids.damage import MOST_SHRINKING, damaged, words_in
+from fepost.readers.grids.damage import MOST_SHRINKING, damaged, word_ends
 from fepost.readers.source import Content
 
 _TAG = re.compile(rb"""<(/?)(\w+)((?:[^>"']|"[^"]*"|'[^']*')*+)>|<!--.*?-->""", re.DOTALL)
 _ATTRIBUTE = re.compile(rb"""(\w+)\s*=\s*(["'])(.*?)\2""", re.DOTALL)
 _BLANKS = re.compile(rb"\s*")
+_CODES = re.compile(rb"(?:-?\d{1,3}(?!\S)\s*+)*+")
 _CELL_LISTS = ("Cells", "Verts", "Lines", "Strips", "Polys")
 
 
@@ -28,13 +29,15 @@ class _Array(NamedTuple):
     """Of the text inside it."""
 
 
-def check_xml(content: Content) -> None:
+def check_xml(content: Content) -> list[str]:
+    """Gives the names of the arrays of text."""
     try:
         with np.errstate(invalid="ignore"):
-            _File(content).check()
+            (file := _File(content)).check()
+        return [array.keys.get("Name", "") for array in file.arrays if array.keys["type"] == "String"]
     except InputError:
         raise
-    except (ValueError, KeyError, TypeError, IndexError, OverflowError):
+    except (ValueError, KeyError, TypeError, IndexError, OverflowError, StopIteration):
         raise damaged("a count, a type or an offset is missing or is no number") from None
 
 
@@ -56,6 +59,15 @@ def _totals(piece: dict[str, str]) -> tuple[int, int]:
         sizes = _extent(piece["Extent"])
         return math.prod(sizes), math.prod(max(size - 1, 1) for size in sizes) * all(sizes)
     return _count(piece["NumberOfPoints"]), sum(_count(piece.get(f"NumberOf{kind}", "0")) for kind in _CELL_LISTS)
+
+
+def _spare(array: _Array) -> float:
+    """How many values it may seem to hold beyond its count. Some writers count the header among the bytes."""
+    return math.inf if array.keys["type"] in ("String", "Bit") else 0 if array.keys["format"] == "ascii" else 8
+
+
+def _lists_nodes(array: _Array, offsets: _Array) -> bool:
+    return array.piece is offsets.piece and (array.section, array.keys.get("Name")) == (offsets.section, "connectivity")
 
 
 class _File:
@@ -90,22 +102,16 @@ class _File:
     def check(self) -> None:
         held = [self._held(array) for array in self.arrays]
         for array, count in zip(self.arrays, held, strict=True):
-            name, width = array.keys.get("Name", array.section), _count(array.keys.get("NumberOfComponents", "1"))
-            rows = self._rows(array)
-            is_loose = array.keys["type"] in ("String", "Bit")  # their bytes only bound their number
-            if width > max(count, 1000) or (
-                rows is not None and (rows * width > count if is_loose else rows * width != count)
-            ):
+            name, rows = array.keys.get("Name", array.section), self._rows(array)
+            width = max(_count(array.keys.get("NumberOfComponents") or "1"), 1)
+            if width > max(count, 1000) or not (rows is None or 0 <= count - rows * width <= _spare(array)):
                 raise damaged(f'the array "{name}" holds {count} values, and its counts ask for {(rows or 1) * width}')
-            if name == "offsets" and array.section in _CELL_LISTS:
-                lists = [
-                    own
-                    for other, own in zip(self.arrays, held, strict=True)
-                    if other.piece is array.piece
-                    and (other.section, other.keys.get("Name")) == (array.section, "connectivity")
-                ]
-                ends = self._integers(array, count)
-                if ends is not None and count and (np.diff(ends, prepend=0).min() < 0 or [ends[-1]] != lists):
+            if name == "offsets" and array.section in _CELL_LISTS and rows:
+                nodes = next(own for other, own in zip(self.arrays, held, strict=True) if _lists_nodes(other, array))
+                ends = self._integers(array, rows)
+                if ends is not None and (
+                    np.diff(ends, prepend=0).min() < 0 or not 0 <= nodes - int(ends[-1]) <= _spare(array)
+                ):
                     raise damaged("the offsets of its cells do not fit their nodes")
         most = max(held, default=0)
         wholes = [math.prod(_extent(keys["WholeExtent"])) for keys in self.tags.values() if "WholeExtent" in keys]
@@ -124,7 +130,9 @@ class _File:
     def _held(self, array: _Array) -> int:
         """The number of values that it has data for."""
         if array.keys["format"] == "ascii":
-            return words_in(self.content, array.start, array.end)
+            if array.keys["type"] == "String" and not _CODES.fullmatch(self.content, array.start, array.end):
+                raise damaged("an array of text holds other than codes of characters")
+            return sum(map(len, word_ends(self.content, array.start, array.end)))
         name = array.keys.get("Name", array.section)
         start, end, encoded = self._place(array)
         room = (end - start) * 3 // 4 if encoded else end - start
