@@ -15,6 +15,9 @@ from fepost.readers.source import Content
 _WORD = re.compile(rb"\s*+(\S{0,1000})")
 _METADATA = rb"(?is)\s*+METADATA\s*?\n(?:COMPONENT_NAMES(?:[^\n]*\n){%d})?(?:[ \r]*[^\s][^\n]*\n)*+"
 """For so many lines of names, which may be blank. A blank line after those ends it."""
+_INTEGERS = re.compile(rb"(?:\s*+[-+]?+\d{1,20}+(?!\S))*+")
+_REALS = re.compile(rb"(?i)(?:\s*+[-+]?+(?:(?:\d++\.?+\d*+|\.\d++)(?:e[-+]?+\d{1,3}+)?+|nan|inf(?:inity)?)(?!\S))*+")
+_LARGE_REALS = re.compile(rb"(?i)(?<!\S)[^\se]++e\+?\d++")
 _BITS = {"bit": 1, "char": 8, "short": 16, "int": 32, "float": 32, "vtkidtype": 32, "double": 64}
 _BITS["long"] = 8 * struct.calcsize("l")  # VTK reads it with the size that it has on this system
 _WIDTHS = {"VECTORS": 3, "NORMALS": 3, "TENSORS": 9, "TENSORS6": 6, "GLOBAL_IDS": 1, "PEDIGREE_IDS": 1, "EDGE_FLAGS": 1}
@@ -48,6 +51,18 @@ def _bits(kind: str) -> int:
     return int(sized[1]) if sized else _BITS[re.sub("^(un)?signed_", "", kind)]
 
 
+def _are_numbers(text: bytes, kind: str) -> bool:
+    """That the type can hold."""
+    if "float" in kind or kind == "double":
+        too_large = _bits(kind) == 32 and any(abs(float(word)) > 3.41e38 for word in _LARGE_REALS.findall(text))
+        return bool(_REALS.fullmatch(text)) and not too_large
+    bits = 64 if kind == "vtkidtype" else max(_bits(kind), 32 * (_bits(kind) < 16))  # small ones are read as int
+    lowest = 0 if re.match("unsigned_[^c]|vtktypeuint[^8]", kind) else -(2 ** (bits - 1))
+    return bool(_INTEGERS.fullmatch(text)) and all(
+        lowest <= int(word) < lowest + 2**bits for word in re.findall(rb"-\d+|\d{%d,}" % (bits * 3 // 10), text)
+    )
+
+
 class _Walk:
     """Word by word, as VTK goes."""
 
@@ -55,6 +70,7 @@ class _Walk:
         self.content, self.keyword_at, self.width = content, 0, 1
         self.at = content.find(b"\n", content.find(b"\n") + 1) + 1
         self.binary = self.word() == "BINARY"
+        self.colour = "CHAR" if self.binary else "FLOAT"
 
     def fault(self, what: str) -> InputError:
         line = self.content[self.keyword_at : self.keyword_at + 60].strip().partition(b"\n")[0]
@@ -109,7 +125,7 @@ class _Walk:
             self.at = self.after_words(1 if width == "LOOKUP_TABLE" else 2)
             self.values(1 if width == "LOOKUP_TABLE" else self.count(width), rows, kind)
         elif key in ("COLOR_SCALARS", "LOOKUP_TABLE"):
-            self.values(*((4, self.count()) if key == "LOOKUP_TABLE" else (self.count(), rows)), "CHAR")
+            self.values(*((4, self.count()) if key == "LOOKUP_TABLE" else (self.count(), rows)), self.colour)
         else:
             self.values(self.count() if key == "TEXTURE_COORDINATES" else _WIDTHS[key], rows, self.word())
 
@@ -137,10 +153,17 @@ class _Walk:
                 self.at = self.after_text() if self.binary and kind != "VARIANT" else self.after_line()
         else:
             size = math.ceil(count * _bits(kind.lower()) / 8)
-            self.at = start + size if self.binary else self.after_words(count)
+            self.at = start + size if self.binary else self.after_numbers(count, kind)
         if self.at > len(self.content):
             raise self.fault(_TOO_MANY)
         return slice(start, self.at)
+
+    def after_numbers(self, count: int, kind: str) -> int:
+        """VTK crashes on a field that it cannot read to its end."""
+        end = self.after_words(count)
+        if not _are_numbers(self.content[self.at : end], kind.lower()):
+            raise self.fault("is followed by other than its numbers")
+        return end
 
     def after_words(self, count: int) -> int:
         for ends in word_ends(self.content, self.at, len(self.content)) if count else ():

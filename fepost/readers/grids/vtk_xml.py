@@ -1,10 +1,13 @@
 """The counts of a VTK XML file, held against its data. VTK allocates and reads by them unchecked."""
 
 import base64
+import lzma
 import math
 import re
-from collections.abc import Iterator
-from typing import Literal, NamedTuple
+import zlib
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -17,6 +20,10 @@ _TAG = re.compile(rb"""<(/?)(\w+)((?:[^>"']|"[^"]*"|'[^']*')*+)>|<!--.*?-->""", 
 _ATTRIBUTE = re.compile(rb"""(\w+)\s*=\s*(["'])(.*?)\2""", re.DOTALL)
 _BLANKS = re.compile(rb"\s*")
 _CODES = re.compile(rb"(?:-?\d{1,3}(?!\S)\s*+)*+")
+_UNPACKERS: dict[str, Callable[[], Any]] = {
+    "vtkZLibDataCompressor": zlib.decompressobj,
+    "vtkLZMADataCompressor": lzma.LZMADecompressor,
+}
 _CELL_LISTS = ("Cells", "Verts", "Lines", "Strips", "Polys")
 
 
@@ -37,6 +44,8 @@ def check_xml(content: Content) -> list[str]:
         return [array.keys.get("Name", "") for array in file.arrays if array.keys["type"] == "String"]
     except InputError:
         raise
+    except (zlib.error, lzma.LZMAError):
+        raise damaged("an array cannot be unpacked") from None
     except (ValueError, KeyError, TypeError, IndexError, OverflowError, StopIteration):
         raise damaged("a count, a type or an offset is missing or is no number") from None
 
@@ -45,6 +54,12 @@ def _count(text: str) -> int:
     if not 0 <= int(text) < 2**62:
         raise damaged(f"{text.strip()} is not a count")
     return int(text)
+
+
+def _number_type(name: str) -> np.dtype[np.number]:
+    if not re.fullmatch(r"(?i)u?int(8|16|32|64)|float(32|64)", name):
+        raise damaged(f"{name[:40]!a} is no type of number")
+    return np.dtype(name.lower())
 
 
 def _extent(text: str) -> list[int]:
@@ -70,6 +85,10 @@ def _lists_nodes(array: _Array, offsets: _Array) -> bool:
     return array.piece is offsets.piece and (array.section, array.keys.get("Name")) == (offsets.section, "connectivity")
 
 
+def _fit(ends: Ints, nodes: int, spare: float) -> bool:
+    return bool(np.diff(ends, prepend=0).min() >= 0 and 0 <= nodes - int(ends[-1]) <= spare)
+
+
 class _File:
     def __init__(self, content: Content) -> None:
         self.content, self.pieces = content, list[dict[str, str]]()
@@ -77,7 +96,7 @@ class _File:
         self.appended = 0
         self.arrays = list(self._arrays())
         self.order: Literal["<", ">"] = ">" if self.tags["VTKFile"].get("byte_order") == "BigEndian" else "<"
-        self.word = np.dtype(self.tags["VTKFile"].get("header_type", "UInt32").lower()).newbyteorder(self.order)
+        self.word = _number_type(self.tags["VTKFile"].get("header_type", "UInt32")).newbyteorder(self.order)
 
     def _arrays(self) -> Iterator[_Array]:
         at, section = 0, ""
@@ -89,7 +108,9 @@ class _File:
             name, at = tag[2].decode(), tag.end()
             keys = self.tags[name] = {k.decode(): v.decode("latin-1") for k, _, v in _ATTRIBUTE.findall(tag[3])}
             if name == "AppendedData":
-                self.appended = self.content.find(b"_", at) + 1
+                self.appended = _BLANKS.match(self.content, at).end() + 1  # type: ignore[union-attr]
+                if self.content[self.appended - 1 : self.appended] != b"_":
+                    raise damaged('its appended data do not start with "_"')
                 return
             if name == "Piece":
                 self.pieces.append(keys)
@@ -106,12 +127,14 @@ class _File:
             width = max(_count(array.keys.get("NumberOfComponents") or "1"), 1)
             if width > max(count, 1000) or not (rows is None or 0 <= count - rows * width <= _spare(array)):
                 raise damaged(f'the array "{name}" holds {count} values, and its counts ask for {(rows or 1) * width}')
+            if array.section == "FieldData" and array.keys["type"] == "String":
+                text = self._text(array, count)
+                if text is not None and (len(text) != count or text.count(0) != (rows or 0) or text[-1:] not in b"\0"):
+                    raise damaged(f'the array "{name}" holds other than its {rows or 0} texts')
             if name == "offsets" and array.section in _CELL_LISTS and rows:
                 nodes = next(own for other, own in zip(self.arrays, held, strict=True) if _lists_nodes(other, array))
                 ends = self._integers(array, rows)
-                if ends is not None and (
-                    np.diff(ends, prepend=0).min() < 0 or not 0 <= nodes - int(ends[-1]) <= _spare(array)
-                ):
+                if not nodes or (ends is not None and not _fit(ends, nodes, _spare(array))):
                     raise damaged("the offsets of its cells do not fit their nodes")
         most = max(held, default=0)
         wholes = [math.prod(_extent(keys["WholeExtent"])) for keys in self.tags.values() if "WholeExtent" in keys]
@@ -151,7 +174,7 @@ class _File:
             size = stored = self._header(array, 1)[0]
         if stored > room:
             raise damaged(f'the array "{name}" is shorter than its header says')
-        bits = {"String": 8, "Bit": 1}.get(array.keys["type"]) or 8 * np.dtype(array.keys["type"].lower()).itemsize
+        bits = {"String": 8, "Bit": 1}.get(array.keys["type"]) or 8 * _number_type(array.keys["type"]).itemsize
         return 8 * size // bits
 
     def _place(self, array: _Array) -> tuple[int, int, bool]:
@@ -172,11 +195,24 @@ class _File:
     def _header(self, array: _Array, words: int) -> list[int]:
         return list(np.frombuffer(self._bytes(array, words * self.word.itemsize), self.word, words).tolist())
 
+    def _text(self, array: _Array, count: int) -> bytes | None:
+        """Each string ends with a zero. None if Python has no means to unpack it."""
+        if array.keys["format"] == "ascii":
+            return bytes(int(code) % 256 for code in self.content[array.start : array.end].split())
+        if not (compressor := self.tags["VTKFile"].get("compressor")) or not count:
+            return self._bytes(array, self.word.itemsize + count)[self.word.itemsize :]
+        if compressor not in _UNPACKERS:
+            return None
+        header = self._header(array, 3 + self._header(array, 1)[0])
+        ends = np.cumsum([len(header) * self.word.itemsize, *header[3:]]).tolist()
+        data = self._bytes(array, ends[-1])
+        return b"".join(_UNPACKERS[compressor]().decompress(data[a:b], header[1]) for a, b in pairwise(ends))
+
     def _integers(self, array: _Array, count: int) -> Ints | None:
         """None if they are compressed: a checksum then guards them."""
         if array.keys["format"] == "ascii":
             return np.array(self.content[array.start : array.end].split(), float).astype(np.int64)
         if self.tags["VTKFile"].get("compressor") or not count:
             return None
-        kind, skipped = np.dtype(array.keys["type"].lower()).newbyteorder(self.order), self.word.itemsize
+        kind, skipped = _number_type(array.keys["type"]).newbyteorder(self.order), self.word.itemsize
         return np.frombuffer(self._bytes(array, skipped + count * kind.itemsize), kind, count, skipped).astype(np.int64)

@@ -91,3 +91,28 @@ def test_a_legacy_file_typed_by_hand(tmp_path):
         + b"\r\n"
     )
     assert_read(tmp_path / "a.vtk")
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [(b"nan nan", b"nan n-n"), *((b"short\n0 1 ", b"short\n0 %s " % new) for new in (b"1.5", b"99999"))]
+)
+def test_a_word_among_the_numbers_of_a_field_is_refused(tmp_path, old, new):
+    crowded(GRIDS["structured"]()).save(path := tmp_path / "a.vtk", binary=False)
+    path.write_bytes(path.read_bytes().replace(old, new, 1))
+    with pytest.raises(fepost.InputError, match="other than its numbers"):
+        assert_read(path)
+
+
+def test_an_unknown_type_is_refused(tmp_path):
+    crowded(GRIDS["unstructured"]()).save(path := tmp_path / "a.vtu")
+    path.write_bytes(path.read_bytes().replace(b'"Float64"', b'"Flo,t64"', 1))
+    with pytest.raises(fepost.InputError, match="'Flo,t64' is no type"):
+        assert_read(path)
+
+
+@pytest.mark.parametrize("keys", [{"binary": False}, {"compression": None}, {"compression": "zlib"}])
+def test_more_texts_than_their_count_are_refused(tmp_path, keys):
+    crowded(GRIDS["unstructured"]()).save(path := tmp_path / "a.vtu", **keys)
+    path.write_bytes(path.read_bytes().replace(b'NumberOfTuples="2"', b'NumberOfTuples="1"', 1))
+    with pytest.raises(fepost.InputError, match="other than its 1 texts"):
+        assert_read(path)
