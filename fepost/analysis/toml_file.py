@@ -16,6 +16,7 @@ _CHOICES = (
 """The keys whose values are words of fepost's own."""
 _HINTS = (
     (r'"[^"]*\\', "Write a Windows path with / or in single quotes."),
+    (r"[^\S \t]", "It has a no-break space, or another special one. Type a plain space in its place."),
     (r"[“”„‘’]", 'Use straight quotes: ".'),
     (r"=\s*\d+\s*-\s*\d", 'Put a range in quotes, as in "1-12".'),
     (r"\^|\*", "Write a power of ten as in 1e6."),

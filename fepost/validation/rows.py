@@ -52,6 +52,12 @@ def read_rows(path: Path, is_key: Callable[[str], object], example: str) -> list
     raise InputError(f"{path} has no row of column names. Start it with a line such as: {example}")
 
 
+def _are_units(cells: list[str]) -> bool:
+    """With one unit of stress at most: nothing is converted."""
+    units = {cell.strip("[]() ").lower() for cell in cells} - {"", "-", "deg", "degrees", "°", "cycles"}
+    return len(units) <= 1 and units <= {"pa", "kpa", "mpa", "gpa", "psi", "ksi", "n/mm2", "n/mm²", "n/mm^2"}
+
+
 def _rows(path: Path, start: int, names: list[str], reader: "csv._reader") -> list[Row]:  # type: ignore[name-defined]
     for name in filter(None, names):
         if names.count(name) > 1:
@@ -62,7 +68,7 @@ def _rows(path: Path, start: int, names: list[str], reader: "csv._reader") -> li
             place, cells = f"{path}, line {start + 1 + reader.line_num}", [cell.strip() for cell in cells]
             if any(cells[len(names) :]):
                 raise InputError(f"{place}: {len(cells)} cells for {len(names)} names. Put text with commas in quotes.")
-            if any(cells) and not cells[0].startswith("# "):
+            if any(cells) and not cells[0].startswith("# ") and (rows or not _are_units(cells)):
                 padded = cells + [""] * len(names)
                 rows.append(Row(place, {name: cell for name, cell in zip(names, padded, strict=False) if name}))
     except csv.Error as error:

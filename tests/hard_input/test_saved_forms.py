@@ -56,7 +56,8 @@ FORMS["sep line"] = lambda text, name: f"sep=;\n{with_semicolons(text)}".encode(
 FORMS["tabs"] = lambda text, name: with_semicolons(text).replace(";", "\t").encode("utf-16")
 FORMS["decimal commas"] = lambda text, name: re.sub(r"(?<=\d)\.(?=\d+E)", ",", text).encode()
 CASES += [(name, form) for name in TABLES for form in ("semicolons", "sep line", "tabs")]
-CASES += [("report.rpt", "decimal commas")]
+FORMS["units"] = lambda text, name: text.replace("\n", "\n-,[MPa],[MPa],[MPa],[MPa],[°]\n", 1).encode()
+CASES += [("report.rpt", "decimal commas"), ("tests.csv", "units")]
 
 PLAIN = {}
 
@@ -111,6 +112,8 @@ def test_a_job_from_windows_finds_its_files(numbers):
         ("material.toml", "400.5", "400,5", "line 2: .* Write numbers with a decimal point"),
         ("loads.csv", TEXTS["loads.csv"], "axial;torque\n1.250;2,5\n3.500;1,5\n", 'line 2: the point in "1.250" may'),
         ("loads.csv", TEXTS["loads.csv"], "1,5\n2,5\n3,5\n", "one number with a decimal comma, or two columns"),
+        ("material.toml", " 400.5", "\xa0400.5", "line 2: .* no-break space"),
+        ("tests.csv", "deg\n", "deg\n,MPa,MPa,ksi,ksi,deg\n", 'line 2: "ksi" in sxx_a is not a number'),
         ("tests.csv", "300.5", '"1,300"', "line 2: .* may have a thousands separator"),
     ],
 )
