@@ -62,7 +62,7 @@ def _rows(path: Path, start: int, names: list[str], reader: "csv._reader") -> li
     for name in filter(None, names):
         if names.count(name) > 1:
             raise InputError(f'{path}, line {start + 1}: two columns are named "{name}". Keep one.')
-    rows = []
+    rows: list[Row] = []
     try:
         for cells in reader:
             place, cells = f"{path}, line {start + 1 + reader.line_num}", [cell.strip() for cell in cells]
