@@ -47,7 +47,7 @@ def on_screen(*command, **environment):
         str(100 + os.getpid() % 500 * 10),
         "-a",
         "-s",
-        "-screen 0 1400x900x24",
+        "-noreset -screen 0 1400x900x24",  # ParaView connects several times, and a reset in between would drop it
         *command,
     ]
     run = subprocess.run(
