@@ -3,6 +3,7 @@
 import runpy
 from pathlib import Path
 
+import matplotlib
 import numpy as np
 import pytest
 
@@ -76,6 +77,7 @@ def check_grooved_shaft(names):
 @pytest.mark.filterwarnings("ignore:.*(the change from block|have no contact)")
 @pytest.mark.parametrize("example", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem)
 def test_example(example, tmp_path, monkeypatch):
+    matplotlib.use("agg")
     monkeypatch.chdir(tmp_path)
     if "needs CalculiX" in example.read_text("utf-8"):
         needs_solver()

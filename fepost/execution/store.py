@@ -1,6 +1,6 @@
 """Arrays of frames, in memory while they are small and in scratch files beyond that.
 
-Those files have no name, so they go with the process however it ends.
+The system removes those files once they are closed, so they go with the process however it ends.
 """
 
 import errno

@@ -3,6 +3,7 @@
 import gc
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -50,6 +51,8 @@ def test_a_run_through_scratch_files_equals_one_in_memory_and_leaves_none(form, 
         found = fepost.run(job(results, **keys), memory="1MB", scratch="scratch")
         assert_same(in_memory, found)
         assert not any(basis.field.stress.flags.owndata for basis in found.bases.values())
+    del found  # on Windows, a file that is in use keeps its name
+    gc.collect()
     assert list(Path("scratch").iterdir()) == []
 
 
@@ -66,7 +69,7 @@ def test_neither_threads_nor_the_size_of_chunks_matter(counting, cube, monkeypat
 
 
 def test_mapped_pages_do_not_stay_resident():
-    require(Path("/proc/self/statm").exists(), "needs Linux")
+    require(sys.platform == "linux", "needs Linux")
 
     def resident():
         return int(Path("/proc/self/statm").read_text().split()[2]) * os.sysconf("SC_PAGE_SIZE")

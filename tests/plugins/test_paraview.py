@@ -14,7 +14,7 @@ from fepost.tensors.components import von_mises
 from tests.support.cycles import STEEL_TOML
 from tests.support.elements import Part, linear_field
 from tests.support.fil import Fil
-from tests.support.places import MESHES, ROOT, in_paraview
+from tests.support.places import MESHES, in_paraview
 
 SCRIPT = """
 import json, runpy, sys
@@ -68,7 +68,7 @@ def test_the_filter_the_reader_and_the_standard_view(fepost_command):
     bar.increment(1, 1, 1.0, part.samples())
     bar.save(Path("bar.fil"))
     expected = von_mises(linear_field("C3D8", part.points))
-    assert str(ROOT) in fepost_command("plugins", "--to", "macros")[1]
+    assert "fepost_paraview.py" in fepost_command("plugins", "--to", "macros")[1]
     run = "run", "shaft é.frd", "--material", "steel.toml", "-o"
     fepost_command(*run, "a.vtu", "--radius", 0.5)
     fepost_command(*run, "b.vtu", "--criterion", "max-principal", "--ratio", 0, "--frames", 4)

@@ -12,7 +12,7 @@ from fepost.readers.grids.grid import Grid
 from fepost.readers.grids.hdf import hdf_kind
 from fepost.readers.grids.series import Series
 from fepost.readers.grids.vtk_hdf import check_vtkhdf
-from fepost.readers.grids.vtk_legacy import check_legacy
+from fepost.readers.grids.vtk_legacy import checked_legacy
 from fepost.readers.grids.vtk_library import checked, grids_of, plain_file
 from fepost.readers.grids.vtk_xml import check_xml
 from fepost.readers.source import Content, map_file
@@ -117,7 +117,7 @@ def _times(path: Path, content: Content) -> Series:
     elif content[:5] == b"# vtk":
         if re.search(rb"\nASCII\s", content[:600]) and not content[-1:].isspace():  # VTK would take half a number
             raise damaged("its last line has no end")
-        check_legacy(content)
+        content = checked_legacy(content)
         reader = vtkIOLegacy.vtkDataSetReader()
         for what in ("Scalars", "Vectors", "Tensors", "Fields"):
             getattr(reader, f"ReadAll{what}On")()

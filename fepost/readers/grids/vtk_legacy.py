@@ -27,7 +27,8 @@ _PLAIN = {"DATASET": 1, "ORIGIN": 3, "SPACING": 3, "ASPECT_RATIO": 3}
 _TOO_MANY = "counts more than the file holds"
 
 
-def check_legacy(content: Content) -> None:
+def checked_legacy(content: Content) -> Content:
+    """What VTK is to read. On Windows, it cannot pass binary fields ahead of DIMENSIONS, and they are not needed."""
     walk = _Walk(content)
     try:
         walk.to_the_end()
@@ -35,6 +36,9 @@ def check_legacy(content: Content) -> None:
         raise
     except (ValueError, KeyError, IndexError, OverflowError):
         raise walk.fault("stands where a keyword and its counts should") from None
+    if list(walk.first)[:3] != ["DATASET", "FIELD", "DIMENSIONS"]:
+        return content
+    return content[: walk.first["FIELD"]] + b"\n" + content[walk.first["DIMENSIONS"] :]
 
 
 @kernel
@@ -70,6 +74,8 @@ class _Walk:
         self.content, self.keyword_at, self.width = content, 0, 1
         self.at = content.find(b"\n", content.find(b"\n") + 1) + 1
         self.binary = self.word() == "BINARY"
+        self.first: dict[str, int] = {}
+        """The place of each keyword."""
         self.colour = "CHAR" if self.binary else "FLOAT"
 
     def fault(self, what: str) -> InputError:
@@ -98,6 +104,7 @@ class _Walk:
     def to_the_end(self) -> None:
         rows = 0
         while key := self.keyword():
+            self.first.setdefault(key, self.keyword_at)
             if key in _PLAIN:
                 self.at = self.after_words(_PLAIN[key])
             elif key in ("POINT_DATA", "CELL_DATA"):

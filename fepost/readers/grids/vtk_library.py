@@ -16,7 +16,7 @@ from fepost.readers.source import Content
 
 @contextmanager
 def plain_file(path: Path, content: Content) -> Iterator[str]:
-    """VTK reads by name, so a gzipped file is unpacked first."""
+    """VTK reads by name, so content that is not the file's own, as of a gzipped one, is written out first."""
     if path.stat().st_size == len(content):
         yield str(path)
         return

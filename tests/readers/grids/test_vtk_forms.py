@@ -98,7 +98,7 @@ def test_a_legacy_file_typed_by_hand(tmp_path):
 )
 def test_a_word_among_the_numbers_of_a_field_is_refused(tmp_path, old, new):
     crowded(GRIDS["structured"]()).save(path := tmp_path / "a.vtk", binary=False)
-    path.write_bytes(path.read_bytes().replace(old, new, 1))
+    path.write_bytes(path.read_bytes().replace(b"\r", b"").replace(old, new, 1))
     with pytest.raises(fepost.InputError, match="other than its numbers"):
         assert_read(path)
 
