@@ -79,9 +79,8 @@ def ligament_of(deck: Deck, name: str) -> Ligament:
     rim = sparse.csr_array((np.ones(ends[-1]), np.concatenate(alone), ends), (len(alone), len(held)))
     front = edge_points(mesh.points, rim, np.isin(np.arange(len(held)), lips))
     integrals = np.array(points), np.array(areas) * (thick if dimension == 2 else 1), widths
-    return Ligament(
-        axis, outward, faces, may_break, front, rim, *integrals, sparse.csr_array(sparse.block_diag(functions))
-    )
+    at_points = sparse.csr_array(sparse.block_diag([sparse.coo_array(own) for own in functions]))
+    return Ligament(axis, outward, faces, may_break, front, rim, *integrals, at_points)
 
 
 def edge_points(points: Floats, sides: sparse.csr_array, chosen: Bools) -> Floats:
