@@ -57,10 +57,14 @@ def _bits(kind: str) -> int:
 
 def _are_numbers(text: bytes, kind: str) -> bool:
     """That the type can hold."""
+    bits = _bits(kind)
     if "float" in kind or kind == "double":
-        too_large = _bits(kind) == 32 and any(abs(float(word)) > 3.41e38 for word in _LARGE_REALS.findall(text))
+        too_large = bits == 32 and any(abs(float(word)) > 3.41e38 for word in _LARGE_REALS.findall(text))
         return bool(_REALS.fullmatch(text)) and not too_large
-    bits = 64 if kind == "vtkidtype" else max(_bits(kind), 32 * (_bits(kind) < 16))  # small ones are read as int
+    if kind == "vtkidtype":
+        bits = 64
+    elif bits < 16:  # these are read as int
+        bits = 32
     lowest = 0 if re.match("unsigned_[^c]|vtktypeuint[^8]", kind) else -(2 ** (bits - 1))
     return bool(_INTEGERS.fullmatch(text)) and all(
         lowest <= int(word) < lowest + 2**bits for word in re.findall(rb"-\d+|\d{%d,}" % (bits * 3 // 10), text)
@@ -76,7 +80,6 @@ class _Walk:
         self.binary = self.word() == "BINARY"
         self.first: dict[str, int] = {}
         """The place of each keyword."""
-        self.colour = "CHAR" if self.binary else "FLOAT"
 
     def fault(self, what: str) -> InputError:
         line = self.content[self.keyword_at : self.keyword_at + 60].strip().partition(b"\n")[0]
@@ -88,8 +91,11 @@ class _Walk:
         self.at = found.end()
         return found[1].decode("latin-1").upper()
 
-    def count(self, word: str | None = None) -> int:
-        if not 0 <= (count := int(word or self.word())) <= 8 * len(self.content):
+    def count(self) -> int:
+        return self.bounded(int(self.word()))
+
+    def bounded(self, count: int) -> int:
+        if not 0 <= count <= 8 * len(self.content):
             raise self.fault(_TOO_MANY)
         return count
 
@@ -97,7 +103,7 @@ class _Walk:
         if names_and_ranges := re.compile(_METADATA % (self.width + 1)).match(self.content, self.at):
             self.keyword_at, self.at = self.at, names_and_ranges.end()
             for count in re.findall(rb"(?m)^INFORMATION +(\S+)", names_and_ranges[0]):
-                self.count(count.decode())
+                self.bounded(int(count.decode()))
         self.keyword_at = self.at
         return self.word()
 
@@ -110,7 +116,7 @@ class _Walk:
             elif key in ("POINT_DATA", "CELL_DATA"):
                 rows = self.count()
             elif key == "DIMENSIONS":
-                self.count(str(self.count() * self.count() * self.count()))
+                self.bounded(self.count() * self.count() * self.count())
             elif key in ("POINTS", "X_COORDINATES", "Y_COORDINATES", "Z_COORDINATES"):
                 self.values(3 if key == "POINTS" else 1, self.count(), self.word())
             elif key in _CELL_LISTS:
@@ -130,9 +136,10 @@ class _Walk:
         if key == "SCALARS":
             kind, width = self.word(), self.word()
             self.at = self.after_words(1 if width == "LOOKUP_TABLE" else 2)
-            self.values(1 if width == "LOOKUP_TABLE" else self.count(width), rows, kind)
+            self.values(1 if width == "LOOKUP_TABLE" else self.bounded(int(width)), rows, kind)
         elif key in ("COLOR_SCALARS", "LOOKUP_TABLE"):
-            self.values(*((4, self.count()) if key == "LOOKUP_TABLE" else (self.count(), rows)), self.colour)
+            shape = (4, self.count()) if key == "LOOKUP_TABLE" else (self.count(), rows)
+            self.values(*shape, "CHAR" if self.binary else "FLOAT")
         else:
             self.values(self.count() if key == "TEXTURE_COORDINATES" else _WIDTHS[key], rows, self.word())
 
@@ -156,7 +163,7 @@ class _Walk:
         self.width, count, is_text = width, width * rows, "STRING" in kind or kind == "VARIANT"
         start = self.at = self.after_line() if self.binary or is_text else self.at
         if is_text:
-            for _ in range(self.count(str(count))):
+            for _ in range(self.bounded(count)):
                 self.at = self.after_text() if self.binary and kind != "VARIANT" else self.after_line()
         else:
             size = math.ceil(count * _bits(kind.lower()) / 8)
