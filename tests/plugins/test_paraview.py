@@ -9,6 +9,7 @@ import pytest
 import pyvista
 from matplotlib.image import imread
 
+import fepost
 from fepost.criteria.table import CRITERIA
 from fepost.tensors.components import von_mises
 from tests.support.cycles import STEEL_TOML
@@ -68,7 +69,8 @@ def test_the_filter_the_reader_and_the_standard_view(fepost_command):
     bar.increment(1, 1, 1.0, part.samples())
     bar.save(Path("bar.fil"))
     expected = von_mises(linear_field("C3D8", part.points))
-    assert "fepost_paraview.py" in fepost_command("plugins", "--to", "macros")[1]
+    said = fepost_command("plugins", "--to", "macros")[1]
+    assert str(Path(fepost.__file__).parents[1]) in said and "fepost_paraview.py" in said
     run = "run", "shaft é.frd", "--material", "steel.toml", "-o"
     fepost_command(*run, "a.vtu", "--radius", 0.5)
     fepost_command(*run, "b.vtu", "--criterion", "max-principal", "--ratio", 0, "--frames", 4)
