@@ -105,9 +105,25 @@ def _any(builder: Any, mask: Any) -> Any:
     return builder.icmp_unsigned("!=", builder.bitcast(mask, bits), bits(0))
 
 
-def _first(builder: Any, mask: Any) -> Any:
-    bits = builder.or_(builder.zext(builder.bitcast(mask, ir.IntType(WIDTH)), _WORD), _WORD(1 << WIDTH - 1))
+def _bits(builder: Any, mask: Any) -> Any:
+    return builder.zext(builder.bitcast(mask, ir.IntType(WIDTH)), _WORD)
+
+
+def _lowest(builder: Any, bits: Any) -> Any:
     return builder.cttz(bits, ir.IntType(1)(1))
+
+
+def _first(builder: Any, mask: Any) -> Any:
+    return _lowest(builder, builder.or_(_bits(builder, mask), _WORD(1 << WIDTH - 1)))
+
+
+def _running(builder: Any, values: Any, caps: Any, before: Any) -> Any:
+    """Each of four rounds lets a lane see twice as far back. Taking a lane twice does no harm to a maximum."""
+    for shift in (1, 2, 4, 8):
+        back = _INDICES([lane - shift if lane >= shift else lane for lane in range(WIDTH)])
+        values = _greater(builder, _smaller(builder, builder.shuffle_vector(values, values, back), caps), values)
+        caps = _smaller(builder, builder.shuffle_vector(caps, caps, back), caps)
+    return _greater(builder, _smaller(builder, before, caps), values)
 
 
 _bind([operator.add, operator.iadd], _lanes, _arithmetic("fadd"))
@@ -132,6 +148,13 @@ lane_max = _across(_greater)
 lane_min = _across(_smaller)
 first_lane = _unary(types.intp, _first)
 """first_lane(mask): the number of the first lane that is true, or of the last if none is."""
+lane_bits = _unary(types.intp, _bits)
+"""lane_bits(mask): a whole number with one bit for each lane, the first lowest."""
+lowest_bit: Any = intrinsic(lambda _, bits: (bits(bits), lambda _, builder, __, values: _lowest(builder, *values)))
+"""lowest_bit(bits): the place of the lowest bit that is set. There must be one."""
+running_max: Any = intrinsic(lambda _, values, caps, before: (_lanes(values, caps, before), _generator(_running)))
+"""running_max(values, caps, before): the highest value up to each lane, and `before`. It starts anew at each lane whose
+cap is −∞. All other caps are +∞."""
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, start: Any) -> Any:

@@ -1,7 +1,7 @@
 """A quick score for the planes of a digest, where Λ of a cycle is τa + k·σn,max and the rule is Miner's.
 
-One pass finds the cycles and their highest normal stress, and the S-N curve is applied sixteen cycles at a time, with
-its slopes rounded. That is several times faster than a spectrum. It only steers the search: no result comes from it.
+The cycles come from `quick_count`, and the S-N curve is applied to sixteen at a time, with its slopes rounded.
+That is several times faster than a spectrum. It only steers the search: no result comes from it.
 """
 
 import math
@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost.arrays import Bools, Floats, Ints, Singles
+from fepost.arrays import Floats, Singles
 from fepost.jit.kernel import inlined, internal, kernel
-from fepost.jit.lanes import WIDTH, Lanes, lane_max, lane_sum, load, maximum, spread, store, where
+from fepost.jit.lanes import WIDTH, Lanes, absolute, lane_max, lane_sum, load, maximum, minimum, spread, store, where
 from fepost.planes.counting import project, repeat_start
+from fepost.planes.quick_count import QuickCounter, count_quickly, first_reaching, quick_counter
 from fepost.planes.spectra import Node
 from fepost.planes.transition import LARGER
 from fepost.tensors.components import HYDROSTATIC, deviator, inner, resolver
@@ -34,44 +35,15 @@ class QuickLaw(NamedTuple):
 
 
 class QuickWork(NamedTuple):
-    levels: Singles
-    highest: Singles
-    samples: Ints
-    """These three are the stack: each turning point, the highest normal stress on the way to it, and its sample."""
+    counter: QuickCounter
     nesf: Singles
     counts: Singles
     """These two are by cycle."""
 
 
 def quick_work(samples: int) -> QuickWork:
-    levels, highest, nesf, counts = np.empty((4, samples + 2 * WIDTH), np.float32)
-    return QuickWork(levels, highest, np.empty(samples + 2, np.int64), nesf, counts)
-
-
-@inlined
-def _count(shear: Singles, normal: Singles, first: int, last: int, is_kept: Bools, work: QuickWork, rows: int) -> int:
-    """Count from the highest peak to that peak again. Each cycle's range goes to `nesf`, and its σn,max to `counts`.
-
-    A cycle is left out if both its ends are kept, in a piece.
-    """
-    levels, highest, samples = work.levels, work.highest, work.samples
-    levels[0], highest[0], samples[0], top = shear[first], normal[first], first, 1
-    before, high, sign = shear[first], normal[first], np.float32(-1)
-    for t in range(first + 1, last + 1):
-        now = shear[t]
-        if sign * (now - before) < 0:
-            levels[top], highest[top], samples[top] = before, high, t - 1
-            top, high, sign = top + 1, normal[t - 1], -sign
-        while top > 1 and sign * (now - levels[top - 2]) >= 0:
-            share = (levels[top - 2] - before) / (now - before) if now != before else np.float32(1)
-            high = max(max(high, highest[top - 1]), normal[t - 1] + share * (normal[t] - normal[t - 1]))
-            work.nesf[rows], work.counts[rows] = abs(levels[top - 1] - levels[top - 2]), high
-            rows += not (len(is_kept) and is_kept[samples[top - 1] % WIDTH] and is_kept[samples[top - 2] % WIDTH])
-            top, high = top - 2, max(high, highest[top - 2])
-            if top == 0:  # the highest peak has come again
-                levels[0], highest[0], samples[0], top, high, sign = now, high, t, 1, normal[t], np.float32(-1)
-        before, high = now, max(high, normal[t])
-    return rows
+    nesf, counts = np.empty((2, samples + 2 * WIDTH), np.float32)
+    return QuickWork(quick_counter(samples), nesf, counts)
 
 
 @inlined
@@ -134,26 +106,24 @@ def quick_scores(node: Node, law: QuickLaw, work: QuickWork, plane: Floats, is_t
         mean_shear, mean_stress = inner(to_shear, mean), inner(to_normal, mean) + histories.means[block, HYDROSTATIC]
         low, high, peak = 0.0, 0.0, 0.0
         for piece in range(pieces.first[block] - 1, pieces.first[block + 1] if histories.counts[block] else -1):
-            is_piece, start, first = piece >= pieces.first[block], rows, 0
+            is_piece, start = piece >= pieces.first[block], rows
             path = piece if is_piece else block
             least, top = project(blocks, histories, path, to_shear, 0.0, shear)
             peak = max(peak if is_piece else -math.inf, project(blocks, histories, path, to_normal, 1.0, stress)[1])
             low, high = (low, high) if is_piece else (1.0 * least, 1.0 * top)
-            while shear[first] < top:
-                first += 1
-            samples = histories.counts[path]
+            first, samples = first_reaching(shear, 0, 1.0, top), histories.counts[path]
             repeat_start(shear, samples, first)
             repeat_start(stress, samples, first)
             is_kept = pieces.is_kept[blocks.starts[path] : blocks.starts[path] + WIDTH * is_piece]
-            rows = _count(shear, stress, first, first + samples, is_kept, work, rows)
+            rows = count_quickly(shear, stress, first, first + samples, is_kept, work.counter, rows)
             count = law.shares[block] * (pieces.weights[piece] if is_piece else 1.0)
-            for row in range(start, rows):
-                amplitude = scale * work.nesf[row] / 2
-                nesf = law.on_shear * amplitude + law.on_normal * min(
-                    mean_stress + scale * work.counts[row], limit * amplitude
-                )
-                is_largest = is_piece and work.nesf[row] >= top - least
-                work.nesf[row], work.counts[row] = nesf, 0.0 if is_largest else count
+            largest = top - least if is_piece else math.inf  # the digest has a piece's largest cycle already
+            for row in range(start, rows, WIDTH):
+                size = absolute(load(work.counter.cycles.ranges, row))
+                amplitude = size * (scale / 2)
+                on_plane = minimum(load(work.counter.cycles.highest, row) * scale + mean_stress, amplitude * limit)
+                store(work.nesf, row, amplitude * law.on_shear + on_plane * law.on_normal)
+                store(work.counts, row, where((size > 0) & (size < largest), count, 0.0))
         lowest, highest = min(lowest, mean_shear + scale * low), max(highest, mean_shear + scale * high)
         highest_stress, own_range = (
             max(highest_stress, mean_stress + scale * peak),
