@@ -27,6 +27,15 @@ from fepost.loading.history import as_given
 
 _STEEL = {"fatigue_limit": 400, "torsion_limit": 260, "pulsating_limit": 330, "ultimate_strength": 900}
 _STEEL |= {"knee_cycles": 10**6, "slope": 8}
+_STEEL_THAT_YIELDS: dict[str, Any] = {
+    "youngs_modulus": 204000,
+    "cyclic_strength_coefficient": 1258,
+    "cyclic_hardening_exponent": 0.208,
+    "fatigue_strength_coefficient": 948,
+    "fatigue_strength_exponent": -0.092,
+    "fatigue_ductility_coefficient": 0.26,
+    "fatigue_ductility_exponent": -0.445,
+}
 _STRESS = np.random.default_rng(0).normal(0, 100, (2, 4, 6))
 _DEMO = Path(__file__).with_name("demo_files") / "notched_bar.frd.gz"
 _RULES: dict[str, dict[str, Any]] = {"marin": {"exponent": 6}, "sequence": {"exponent": 3}}
@@ -49,6 +58,20 @@ def _rainflow() -> None:
         _evaluate(["findley"], 20, rule=rule, **options)
 
 
+def _strain_life() -> None:
+    material = fepost.Material(**_STEEL_THAT_YIELDS)
+    for loads in (None, np.random.default_rng(0).normal(size=(3000, 4))):
+        fepost.evaluate(fepost.Block(_STRESS, loads=loads), material)
+
+
+def _vibration() -> None:
+    material = fepost.Material(**_STEEL)  # type: ignore[arg-type]
+    for static in (None, _STRESS[:, 1]):
+        block = fepost.Block(_STRESS[:, :1], psd=[[20, 0.01], [200, 0.01]], duration=3600, static=static)
+        for criterion in ("findley", "max-principal", "crossland"):
+            fepost.evaluate(block, material, criterion)
+
+
 def _average(*kinds: str) -> None:
     results = fepost.read(_DEMO)
     for kind in kinds:
@@ -62,6 +85,8 @@ def _diagnostics() -> None:
 
 CASES: dict[str, Callable[[], object]] = {
     "rainflow": _rainflow,
+    "strain-life": _strain_life,
+    "vibration": _vibration,
     "cycle": partial(_evaluate, list(CRITERIA)),
     "ball": partial(_average, "ball"),
     "invariants": partial(_evaluate, ["crossland", "dang-van", "papadopoulos"], 20),

@@ -81,9 +81,10 @@ def _compiled(function: Any, kinds: tuple[Any, ...]) -> tuple[int, Any]:
     """The address of its machine code, and the type of its result."""
     function.compile(kinds)
     found = function.overloads[kinds]
-    return found.library.get_pointer_to_function(found.fndesc.llvm_func_name), types.unliteral(
-        found.signature.return_type
-    )
+    address = found.library.get_pointer_to_function(found.fndesc.llvm_func_name)
+    if not address:
+        raise TypeError(f"{function.__name__} has no machine code of its own. Make it a @kernel to bind it.")
+    return address, types.unliteral(found.signature.return_type)
 
 
 def _word(builder: Any, memory: Any, place: int, pointee: Any) -> Any:

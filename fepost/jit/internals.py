@@ -6,6 +6,7 @@ Run as a program, this file tries them out.
 import os
 import subprocess
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
@@ -19,6 +20,8 @@ _NEWEST_KNOWN = (0, 68)
 _NEEDED = (
     ("numba.core.caching", "IndexDataCacheFile"),
     ("numba.core.cgutils", "unpack_tuple"),
+    ("numba.core.codegen", "JITCodeLibrary", "_finalize_dynamic_globals"),
+    ("numba.core.codegen", "JITCPUCodegen", "_module_pass_manager"),
     ("numba.core.cpu", "CPUContext", "call_conv"),
     ("numba.core.dispatcher", "Dispatcher", "get_call_template"),
     ("numba.core.options", "DefaultOptions", "_nrt"),
@@ -64,10 +67,9 @@ if __name__ == "__main__":
     import numpy as np
 
     from fepost.jit.bound import Bound, call
-    from fepost.jit.kernel import internal
+    from fepost.jit.kernel import internal, uncached
     from fepost.jit.lanes import WIDTH, lane_sum, load
 
-    total = Bound(
-        internal(lambda values, factor: lane_sum(factor * load(values, 0))), np.ones(WIDTH, np.float32), like=(1.0,)
-    )
+    summed: Callable[..., float] = internal(lambda values, factor: lane_sum(factor * load(values, 0)))
+    total = Bound(uncached(lambda values, factor: summed(values, factor)), np.ones(WIDTH, np.float32), like=(1.0,))
     sys.exit(numba.njit(lambda bound: call(bound, (2.0,)))(total) != 2 * WIDTH)

@@ -33,6 +33,11 @@ def generic(function: Function) -> Function:
     return _cached(function, None)
 
 
+def uncached(function: Function) -> Function:
+    """A kernel that is made at run time, as round a user's function, and so cannot be kept on disk."""
+    return cast(Function, _compiler(function))
+
+
 def _cached(function: Function, module: str | None) -> Function:
     compiled = _compiler(function)
     if KNOWN_INTERNALS:
@@ -48,14 +53,17 @@ def inlined(function: Function) -> Function:
 
 
 def internal(function: Function) -> Function:
-    """A larger kernel that is called only from other kernels. Without an entry for Python it compiles sooner."""
+    """A larger kernel that is called only from other kernels, by name. It compiles sooner."""
     return cast(Function, _compiler(function, no_cpython_wrapper=True))
 
 
 def _compiler(function: Function, **options: bool) -> Any:
     if not KNOWN_INTERNALS:
         return numba.njit(**_OPTIONS)(function)
-    compiled = numba.njit(**_OPTIONS, **_INTERNAL_OPTIONS, **options)(function)
+    from fepost.jit.compiler import KernelCompiler, LinkingCompiler
+
+    compiler = LinkingCompiler if options.get("no_cpython_wrapper") else KernelCompiler
+    compiled = numba.njit(**_OPTIONS, **_INTERNAL_OPTIONS, **options, pipeline_class=compiler)(function)
     # numba would compile it anew for each constant that a caller passes.
     typed = compiled.get_call_template
     compiled.get_call_template = lambda args, keywords: typed(tuple(map(numba.types.unliteral, args)), keywords)

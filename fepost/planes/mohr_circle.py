@@ -17,7 +17,6 @@ from fepost.tensors.principal import principal
 from fepost.tensors.vectors import Vector, blend, cross, dot, unit
 
 _PREFERRED = (0.80, 0.52, 0.30)
-_FINEST = 1e-4
 _CURVATURE = 3.0
 """A peak among the angles may turn out highest if it is below the best by less than this times the squared step."""
 
@@ -121,7 +120,7 @@ def _scores_at(by: Scorer, first: Vector, third: Vector, angle: float) -> tuple[
 
 
 @internal
-def _best_angle(by: Scorer, first: Vector, third: Vector, scores: Floats, column: int) -> float:
+def _best_angle(by: Scorer, first: Vector, third: Vector, scores: Floats, column: int, finest: float) -> float:
     """Find the angle at which one of the two scores peaks, starting from its values at even angles."""
     values, step = scores[column], math.pi / 2 / (scores.shape[1] - 1)
     highest = -math.inf
@@ -132,7 +131,7 @@ def _best_angle(by: Scorer, first: Vector, third: Vector, scores: Floats, column
         is_peak = (k == 0 or values[k] > values[k - 1]) and (k == len(values) - 1 or values[k] >= values[k + 1])
         if is_peak and values[k] >= highest - _CURVATURE * step**2:
             value, angle, stride = values[k], k * step, step / 2
-            while stride > _FINEST:
+            while stride > finest:
                 for other in (angle - stride, angle + stride):
                     score = _scores_at(by, first, third, other)[column] if 0 < other < math.pi / 2 else -math.inf
                     if score > value:
@@ -145,9 +144,13 @@ def _best_angle(by: Scorer, first: Vector, third: Vector, scores: Floats, column
 
 @kernel
 def pick_if_proportional(
-    axis_of: Bound, by: Scorer, by_shear: bool, scores: Floats, otherwise: Bound
+    axis_of: Bound, by: Scorer, by_shear: bool, scores: Floats, finest: float, otherwise: Bound
 ) -> tuple[Orientation, Orientation]:
-    """Find the planes of greatest Λ and damage for a programme. `scores` (2, angles) is room to work in."""
+    """Find the planes of greatest Λ and damage for a programme.
+
+    `scores` (2, angles) is room to work in. With one row, the first score decides both. `finest` is the last step of
+    the angle.
+    """
     proportional, axis = call(axis_of, ())
     if not proportional:
         return call(otherwise, ())  # type: ignore[no-any-return]
@@ -155,6 +158,7 @@ def pick_if_proportional(
     if by_shear:
         return _on_circle(first, third, math.pi / 4), _on_circle(first, third, math.pi / 4)
     for k in range(scores.shape[1]):
-        scores[0, k], scores[1, k] = _scores_at(by, first, third, k * math.pi / 2 / (scores.shape[1] - 1))
-    nesf, damage = _best_angle(by, first, third, scores, 0), _best_angle(by, first, third, scores, 1)
+        scores[-1, k], scores[0, k] = _scores_at(by, first, third, k * math.pi / 2 / (scores.shape[1] - 1))[::-1]
+    nesf = _best_angle(by, first, third, scores, 0, finest)
+    damage = _best_angle(by, first, third, scores, 1, finest) if len(scores) > 1 else nesf
     return _on_circle(first, third, nesf), _on_circle(first, third, damage)

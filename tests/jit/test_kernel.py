@@ -4,10 +4,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import fepost
 from fepost.jit.cache import _SharedFile
+from fepost.rules.miner import miner
 from tests.support.places import MESHES
 
 SCRIPT = "from fepost.tensors.principal import tresca_shear; print(tresca_shear((0.0, 0.0, 3.0, 0.0, 0.0)))"
@@ -55,3 +57,11 @@ def test_numba_without_its_compiler_gives_one_clear_line():
     command = [sys.executable, "-m", "fepost", "info", MESHES / "shaft_unit.frd.gz"]
     run = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
     assert (run.returncode, run.stderr.count("\n")) == (2, 1) and "Unset it" in run.stderr
+
+
+def test_whole_numbers_in_a_material_need_no_code_of_their_own():
+    block = fepost.Block(np.random.default_rng(0).normal(0, 90, (1, 5, 6)), counting="rainflow", repeats=9)
+    fepost.evaluate(block, fepost.Material(fatigue_limit=400.0, torsion_limit=260.0, knee_cycles=1e6, slope=8.0))
+    known = len(miner.signatures)
+    fepost.evaluate(block, fepost.Material(fatigue_limit=400, torsion_limit=260, knee_cycles=10**6, slope=8))
+    assert len(miner.signatures) == known > 0

@@ -8,7 +8,8 @@ import sys
 import pytest
 
 SCRIPT = """
-import json, sys, warnings, numpy as np, numba
+import gc, json, sys, warnings, numpy as np, numba
+gc.set_threshold(50_000)
 exec(sys.argv[1])
 import fepost
 from fepost.jit.internals import KNOWN_INTERNALS
@@ -28,7 +29,8 @@ def run(change="", loadings=0, **environment):
 
 @pytest.mark.slow
 def test_plain_numba_takes_over_where_an_internal_has_gone():
-    (fast, expected), (plain, found) = run("", 2), run("del numba.core.caching.IndexDataCacheFile", 2)
+    fast, expected = run("", 2)
+    plain, found = run("del numba.core.caching.IndexDataCacheFile", 2, NUMBA_OPT="0")  # which compiles sooner
     assert (fast, plain) == (True, False)
     assert found == [pytest.approx(nesf, rel=1e-3) for nesf in expected]
 
