@@ -1,4 +1,4 @@
-"""Long histories: cost in plain counts, errors against a dense search, growth. python benchmarks/long_histories.py"""
+"""Long histories: errors against a dense search, growth, other methods. python benchmarks/long_histories.py"""
 
 import time
 import warnings
@@ -6,10 +6,11 @@ from dataclasses import replace
 from unittest.mock import patch
 
 import numpy as np
+import service_yardstick
 from scipy.spatial.transform import Rotation
 
 import fepost
-from fepost.solvers import long_histories, on_planes
+from fepost.solvers import long_histories, search_plan
 
 STEEL = fepost.Material(
     fatigue_limit=400, torsion_limit=260, pulsating_limit=330, ultimate_strength=1500, knee_cycles=1e6, slope=6
@@ -76,7 +77,7 @@ def programmes(samples, nodes, seed=0):
 
 def dense(blocks, material=STRAIGHT, criterion="findley", **options):
     """Count in full on every plane of the search for short histories, which is the densest that fepost has."""
-    with patch.object(long_histories, "LONG", np.inf), patch.object(on_planes, "_SHORT", np.inf):
+    with patch.object(long_histories, "LONG", np.inf), patch.object(search_plan, "_SHORT", np.inf):
         return fepost.evaluate(blocks, material, criterion, **options)
 
 
@@ -95,6 +96,20 @@ def errors(samples=30_000, nodes=40):
     for name, blocks in programmes(samples, nodes).items():
         error = fepost.evaluate(blocks, STRAIGHT).nesf / dense(blocks).nesf - 1
         print(f"{name:54}{error.min():+8.2%}{np.quantile(error, 0.1):+12.2%}")
+
+
+def rare_errors(roads=24, nodes=64):
+    """Hold the usual search against the finer one that a check uses."""
+    found = []
+    for seed in range(100, 100 + roads):
+        loads, stress = service_yardstick.road(100_000, 9, seed), service_yardstick.unit_stresses(nodes, 9, seed)
+        block = fepost.Block(stress, loads=loads, repeats=1000)
+        with patch.object(long_histories, "_USUAL", long_histories._THOROUGH):
+            finer = fepost.evaluate(block, STRAIGHT).nesf
+        found.append(fepost.evaluate(block, STRAIGHT).nesf / finer - 1)
+    error = np.concatenate(found)
+    print(f"\n{len(error)} nodes on {roads} roads of 100,000 samples: {np.count_nonzero(error < -0.01)} over 1% low")
+    print(f"lowest {error.min():+.2%}, one in ten {np.quantile(error, 0.1):+.2%}")
 
 
 def growth():
@@ -130,6 +145,7 @@ def many_blocks():
 if __name__ == "__main__":
     warnings.simplefilter("ignore", fepost.InputWarning)
     errors()
+    rare_errors()
     growth()
     methods()
     many_blocks()

@@ -8,6 +8,7 @@ from plain_scan import LIMITS, histories, plain_scan
 from timing import best_times
 
 import fepost
+from fepost.criteria.lookup import is_strain_life
 from fepost.criteria.registry import CRITERIA
 
 MATERIAL = fepost.Material(**LIMITS, pulsating_limit=330, ultimate_strength=900, poisson_ratio=0.3)
@@ -34,7 +35,7 @@ def main():
 
     print("\n32 steps, non-proportional    cost relative to findley")
     stress = histories(NODES, 32)
-    runs = {name: partial(fepost.evaluate, stress, MATERIAL, name) for name in CRITERIA}
+    runs = {name: partial(fepost.evaluate, stress, MATERIAL, name) for name in CRITERIA if not is_strain_life(name)}
     runs["gough-pollard"] = partial(runs["gough-pollard"], plane=[1, 0, 0])
     few = stress[: NODES // 20]
     slow = {

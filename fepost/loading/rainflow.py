@@ -129,14 +129,12 @@ def rainflow(signal: ArrayLike, residue: str = "closed") -> Floats:
     if is_closed:
         values = np.concatenate([values[values.argmax() :], values[: values.argmax() + 1]])
     cycles = np.empty((len(values), 3))
-    count = _fill_ranges(
-        kernel_input(values), is_closed, np.empty(len(values)), np.empty(len(values), np.int64), cycles
-    )
+    count = fill_ranges(kernel_input(values), is_closed, np.empty(len(values)), np.empty(len(values), np.int64), cycles)
     return cycles[:count]
 
 
 @kernel
-def _fill_ranges(signal: Floats, closed: bool, levels: Floats, stack: Ints, cycles: Floats) -> int:
+def fill_ranges(signal: Floats, closed: bool, levels: Floats, stack: Ints, cycles: Floats) -> int:
     """Count as `count_cycles` does, but give each cycle its range, mean and count in place of its span."""
     count = pair_turns(levels[: _find_turns(signal, 0, len(signal) - 1, levels, None)], closed, 0.0, stack, cycles)
     for row in range(count):

@@ -6,7 +6,7 @@ are stood for by *pieces*: windows that are drawn in proportion to their damage,
 
 import math
 from copy import deepcopy
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from fepost.arrays import Bools, Floats, Ints
 from fepost.jit.kernel import inlined, internal, kernel
 from fepost.jit.lanes import WIDTH
 from fepost.planes.counting import signals_for
-from fepost.planes.histories import CYCLE, histories_for, singles_of
+from fepost.planes.histories import CYCLE, Blocks, Histories, histories_for, singles_of
 from fepost.planes.spectra import Node, Pieces
 from fepost.planes.windows import OUTERMOST, Weighing, Windows, fill_windows, sample_of
 
@@ -54,9 +54,9 @@ def digest_for(whole: Node, largest: int, detailed: int, pieces: int) -> Digest:
         starts=np.full(count + pieces + 1, room), normal_limits=np.resize(blocks.normal_limits, count + pieces)
     )
     listed = Pieces(np.zeros(count + 1, np.int64), np.zeros(count + pieces), np.zeros(room, bool))
-    return Digest(
-        Node(own, histories_for(own), signals_for(room), whole.scratch, listed), largest, detailed, np.zeros(1)
-    )
+    stress = whole.stress and whole.stress._replace(histories=histories_for(own))
+    node = Node(own, histories_for(own), signals_for(room), whole.scratch, listed, stress)
+    return Digest(node, largest, detailed, np.zeros(1))
 
 
 def work_for(whole: Node, windows: Windows, weighing: Weighing) -> Work:
@@ -113,29 +113,57 @@ def _keep_largest(work: Work, whole: Node, slope: float, count: int, in_detail: 
 
 
 @inlined
-def _copy_sample(whole: Node, block: int, sample: int, node: Node, path: int, place: int) -> None:
-    source, target = whole.blocks.starts[block] + sample, node.blocks.starts[path] + place
-    if whole.blocks.wanted.peak_stress:
-        node.histories.peaks[target] = whole.histories.peaks[source]
-    (start, stride), histories = singles_of(whole.blocks, block), whole.histories
-    is_counted = whole.blocks.counting[block] != CYCLE and histories.counts[block] > 0
+def _copy_state(blocks: Blocks, histories: Histories, block: int, sample: int, states: Floats, target: int) -> None:
+    (start, stride), source = singles_of(blocks, block), blocks.starts[block] + sample
+    is_counted = blocks.counting[block] != CYCLE and histories.counts[block] > 0
     for c in range(6):
         single = histories.scales[block] * histories.singles[start + c * stride + sample] if is_counted else 0.0
-        node.histories.states[target, c] = single if is_counted else histories.states[source, c]
+        states[target, c] = single if is_counted else histories.states[source, c]
+
+
+@inlined
+def _copy_stress(stress: Any, blocks: Blocks, block: int, sample: int, node: Node, target: int) -> None:
+    if stress is not None:
+        _copy_state(blocks, stress.histories, block, sample, node.stress.histories.states, target)
+
+
+@inlined
+def _copy_sample(whole: Node, block: int, sample: int, node: Node, path: int, place: int) -> None:
+    target = node.blocks.starts[path] + place
+    if whole.blocks.wanted.peak_stress:
+        node.histories.peaks[target] = whole.histories.peaks[whole.blocks.starts[block] + sample]
+    _copy_state(whole.blocks, whole.histories, block, sample, node.histories.states, target)
+    _copy_stress(whole.stress, whole.blocks, block, sample, node, target)
+
+
+@internal
+def _finish_history(
+    histories: Histories, block: int, is_counted: bool, blocks: Blocks, own: Histories, path: int, count: int
+) -> None:
+    own.counts[path], own.gates[path], own.scales[path] = count, histories.gates[block], histories.scales[block]
+    (start, stride), states = singles_of(blocks, path), own.states[blocks.starts[path] :]
+    for c in range(6):
+        own.means[path, c], factor = histories.means[block, c], 1 / histories.scales[block]
+        for t in range(stride if count and is_counted else 0):
+            own.singles[start + c * stride + t] = states[min(t, count - 1), c] * factor
+
+
+@inlined
+def _finish_stress(stress: Any, block: int, is_counted: bool, node: Node, path: int, count: int) -> None:
+    if stress is not None:
+        _finish_history(stress.histories, block, is_counted, node.blocks, node.stress.histories, path, count)
 
 
 @internal
 def _finish_path(whole: Node, block: int, node: Node, path: int, count: int) -> None:
     """Give a path of so many states, which are in place, all that it has from its block."""
-    histories, own = whole.histories, node.histories
     node.blocks.starts[path + 1] = node.blocks.starts[path] + max(count, 1)
-    node.blocks.normal_limits[path] = whole.blocks.normal_limits[block]
-    own.counts[path], own.gates[path], own.scales[path] = count, histories.gates[block], histories.scales[block]
-    (start, stride), states = singles_of(node.blocks, path), own.states[node.blocks.starts[path] :]
-    for c in range(6):
-        own.means[path, c], factor = histories.means[block, c], 1 / histories.scales[block]
-        for t in range(stride if count and whole.blocks.counting[block] != CYCLE else 0):
-            own.singles[start + c * stride + t] = states[min(t, count - 1), c] * factor
+    node.blocks.normal_limits[path], is_counted = (
+        whole.blocks.normal_limits[block],
+        whole.blocks.counting[block] != CYCLE,
+    )
+    _finish_history(whole.histories, block, is_counted, node.blocks, node.histories, path, count)
+    _finish_stress(whole.stress, block, is_counted, node, path, count)
 
 
 @internal

@@ -1,7 +1,7 @@
 """The cycles that one plane sees over all blocks."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,7 @@ from fepost.planes.measures import (
     stresses_on,
 )
 from fepost.planes.transition import Extremes, add_transition, keep_normal_stress, no_extremes, widened
+from fepost.planes.true_stress import add_to_counted, add_to_cycle, add_to_transition
 from fepost.tensors.components import HYDROSTATIC, Deviator, deviator, inner, resolver
 from fepost.tensors.vectors import Vector
 
@@ -66,6 +67,8 @@ class Node(NamedTuple):
     signals: Signals
     scratch: PlaneScratch
     pieces: Pieces
+    stress: Any = None
+    """For strain-life, the histories above are those of the strain, and this is their `TrueStress`."""
 
 
 @inlined
@@ -77,7 +80,7 @@ def _peak_stress(node: Node, block: int, count: int) -> float:
 
 
 @internal
-def _add_cycle(node: Node, block: int, normal: Vector, spectrum: Spectrum) -> None:
+def add_cycle(node: Node, block: int, normal: Vector, spectrum: Spectrum) -> None:
     """Add a block that is one cycle."""
     path, count = path_of(node.blocks, node.histories, block), node.histories.counts[block]
     found, cycle = (
@@ -86,6 +89,7 @@ def _add_cycle(node: Node, block: int, normal: Vector, spectrum: Spectrum) -> No
     )
     wanted, cycle[COUNT] = node.blocks.wanted, 1.0
     keep_measures(found, cycle)
+    add_to_cycle(node.stress, node.blocks, block, normal, node.signals, cycle)
     if wanted.shear_mean:
         cycle[SHEAR_MEAN] = shear_mean(path.mean, normal, found, node.scratch)
     if wanted.hydrostatic_max:
@@ -208,15 +212,17 @@ def fill_spectra(node: Node, own: Spectrum, twin: Spectrum, normal: Vector, dire
                 cycles = spectrum.cycles[spectrum.starts[block + 1] :]
                 if is_counted:
                     extremes = _add_counted(node, path, n, d, counted, cycles)
+                    add_to_counted(node.stress, blocks, path, n, node.signals, counted.first, cycles[: counted.cycles])
                     on_own, on_twin = (
                         (on_own, widened(on_twin, extremes)) if side else (widened(on_own, extremes), on_twin)
                     )
                     rows = counted.cycles if path == block else _weigh_piece(node, path, counted.cycles, cycles)
                     spectrum.starts[block + 1] += rows
                 elif blocks.counting[block] == CYCLE:
-                    _add_cycle(node, block, n, spectrum)
+                    add_cycle(node, block, n, spectrum)
                 elif blocks.still_count >= 0:
                     _add_still(node, block, n, spectrum)
     for side in range(1 + with_twin if blocks.transitions else 0):
         spectrum, n, d, extremes = (twin, direction, normal, on_twin) if side else (own, normal, direction, on_own)
         add_transition(blocks, histories, n, d, extremes, node.scratch, spectrum)
+        add_to_transition(node.stress, blocks, n, node.signals, spectrum.cycles[spectrum.starts[-2]])

@@ -15,6 +15,8 @@ _SAME, _APART, _FAR_APART = (math.cos(math.radians(angle)) for angle in (0.2, 7,
 _OVERRATED, _ISLAND_MARGIN = 0.003, 0.05
 _SMALL_CYCLES_DECIDE = 0.17
 """Where the pieces stand for more than this share of the damage, the fine digest's peak may lie a little off."""
+_SMALL_CYCLES_COUNT = 0.03
+"""From this share on, the fine digest is held against a full count before it rules a plane out."""
 
 
 class Stages(NamedTuple):
@@ -72,6 +74,16 @@ def _finalists(plan: Plan, pool: Floats, size: int, last_column: int, margin: fl
     return count
 
 
+@internal
+def _lacking(search: Bound, plan: Plan, pool: Floats, size: int) -> float:
+    """Count in full on the best plane of a digest, and give how much the digest lacks there in log Λ."""
+    best = best_of(pool, size, NESF)
+    for k in range(6):
+        plan.seeds[0, k] = pool[best, k]
+    call(search, (Plan(plan.seeds[:1], plan.turns_direction, plan.steps[:0], False, False), pool[size:], NESF))
+    return pool[size, NESF] - pool[best, NESF]  # type: ignore[no-any-return]
+
+
 @kernel
 def search_in_stages(searches: tuple[Bound, Bound, Bound], stages: Stages, pool: Floats, last_column: int) -> int:
     """Do as `fill_pool` does, which `searches` are, with a scorer each.
@@ -82,14 +94,14 @@ def search_in_stages(searches: tuple[Bound, Bound, Bound], stages: Stages, pool:
     size = call(searches[COARSE], (stages.plans[COARSE], pool, last_column))
     for stage in range(FINE, stages.last + 1):
         plan, before = stages.plans[stage], pool[best_of(pool, size, NESF), NESF]
-        share = stages.small_shares[stage - 1][0]
+        share, stages.stage[0] = stages.small_shares[stage - 1][0], stage
         is_sure = stage == WHOLE and share < _SMALL_CYCLES_DECIDE
-        margin = (
-            stages.margins[stage - 1]
-            * (1 + 4 * max(share - _SMALL_CYCLES_DECIDE, 0.0))
-            * (1 if is_sure or stage == FINE else 2)
-        )
-        seeds, stages.stage[0] = plan.seeds[: _finalists(plan, pool, size, last_column, margin)], stage
+        margin = stages.margins[stage - 1] * (1 + 4 * max(share - _SMALL_CYCLES_DECIDE, 0.0))
+        if stage == WHOLE and not is_sure:
+            margin *= 2
+        if stage == WHOLE and share > _SMALL_CYCLES_COUNT:  # on a rival plane, the digest may lack still more
+            margin = max(margin, 2 * _lacking(searches[WHOLE], plan, pool, size))
+        seeds = plan.seeds[: _finalists(plan, pool, size, last_column, margin)]
         if is_sure and len(seeds) == 1 and not stages.has_jumps:
             break
         if is_sure:

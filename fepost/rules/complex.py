@@ -10,6 +10,7 @@ from fepost.arrays import Floats
 from fepost.errors import InputError, one_of, positive
 from fepost.jit.kernel import inlined, internal, kernel
 from fepost.jit.root import advanced, search_from
+from fepost.loading.programme import block_places
 from fepost.loading.spectrum import Spectrum
 from fepost.material.material import Material
 from fepost.notices import warning
@@ -49,11 +50,12 @@ def complex_rule(setting: Setting) -> Rule:
     q = positive("q", setting.options["q"], allow_infinite=True)
     if "fatigue" in terms:
         setting.curve()
-    for number, stage in enumerate(setting.programme, 1):
+    for number, stage in zip(block_places(setting.programme) + 1, setting.programme, strict=True):
         if stage.times is None and terms & {"dynamic", "creep"}:
             raise InputError(
                 f"the rule complex needs times, and block {number} has none that rise. "
-                "Give it the duration of one pass, or times with one value for each sample."
+                "Give it the duration of one pass, or times with one value for each sample. "
+                'A histogram or a sine cannot have them: there, leave "creep" and "dynamic" out of terms.'
             )
     creep = Creep(*map(setting.needed, ("creep_strength", "creep_time", "creep_slope"))) if "creep" in terms else None
     ultimate = setting.needed("ultimate_strength") if terms & {"instant", "dynamic"} else math.inf

@@ -16,7 +16,7 @@ from fepost.planes.orientations import slip_systems
 from fepost.planes.quick_score import QuickLaw, aim, quick_scores, quick_work
 from fepost.planes.sampled_search import Plan, Scorer, fill_pool
 from fepost.planes.spectra import Node, fill_spectra
-from fepost.planes.staged_search import FINE, WHOLE, Stages, fill_at_stage, search_in_stages
+from fepost.planes.staged_search import COARSE, FINE, WHOLE, Stages, fill_at_stage, search_in_stages
 from fepost.planes.windows import Weighing, windows_for
 from fepost.solvers.method import Method
 
@@ -25,21 +25,45 @@ LONG = 2500
 _VERY_LONG = 12_000
 """From so many on, it goes on with a finer digest."""
 
-_COARSE, _FINE = (128, 0, 24), (2000, 24, 160)
-"""The windows that give their outermost points, those that are kept in detail, and the pieces."""
-_QUICK_SEEDS = 128
-_FINALISTS, _MARGINS = (9, 4), (0.08, 0.006)
-_STEPS = [(12, 8), (6, 5), (3, 3)], [(6, 3), (3, 3), (1.5, 1)], [(2, 1)]
-"""For each stage: the angles in degrees, each with the most points to explore at it."""
+
+class _Effort(NamedTuple):
+    coarse: tuple[int, int, int]
+    fine: tuple[int, int, int]
+    """Each digest's windows that give their outermost points, those that are kept in detail, and the pieces."""
+    quick_seeds: int
+    finalists: tuple[int, int]
+    margins: tuple[float, float]
+    steps: tuple[list[tuple[float, int]], ...]
+    """For each stage: the angles in degrees, each with the most points to explore at it."""
+
+
+_USUAL = _Effort(
+    coarse=(128, 0, 24),
+    fine=(2000, 64, 160),
+    quick_seeds=128,
+    finalists=(9, 4),
+    margins=(0.08, 0.006),
+    steps=([(12, 8), (6, 5), (3, 3)], [(6, 3), (3, 3), (1.5, 1)], [(2, 1)]),
+)
+_THOROUGH = _Effort(
+    coarse=(400, 100, 24),
+    fine=(3000, 400, 160),
+    quick_seeds=400,
+    finalists=(18, 8),
+    margins=(0.1, 0.02),
+    steps=([(10, 12), (5, 12), (2.5, 8)], [(6, 6), (3, 6), (1.5, 4), (0.7, 2)], [(2, 1)]),
+)
 _WIDE_MARGINS, _MORE_STEPS = (0.25, 0.006), [(10, 5), (5, 3), (2.5, 2), (1.2, 1)]
 _FLATTEST, _QUICKEST, _STEEPEST = 3.0, 23.0, 40.0
 _PLANE = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), False
 
 
 class Digests(NamedTuple):
-    prepare: Bound
+    make: Bound
+    """Makes the digests, once the node's histories are filled in."""
     fill: Bound
-    coarse: Node
+    nodes: tuple[Node, Node, Node]
+    """What each stage looks at."""
     stages: Stages
     quick: list[Scorer]
     """A scorer for each stage, if the method has quick ones."""
@@ -62,32 +86,29 @@ def is_long(blocks: Blocks) -> bool:
 
 
 def digests_for(
-    method: Method, whole: Node, prepare: Bound, frames: Floats, spectra: tuple[Spectrum, ...], plan: Plan
+    method: Method, whole: Node, spectra: tuple[Spectrum, ...], plan: Plan, weighing: Weighing, law: QuickLaw | None
 ) -> Digests:
-    """Make the kernels that take the place of `fill_histories`, which `prepare` is, and of `fill_spectra`."""
-    law = _quick_law(method, whole.blocks)
+    """Make the kernels that make the digests, and that take the place of `fill_spectra`."""
     # A rule that jumps goes by the number of cycles too, which a digest does not keep. It only gets its seeds from one.
     has_fine = whole.blocks.starts[-1] >= _VERY_LONG and not method.rule.jumps
-    margins, fine_steps = (_WIDE_MARGINS, _MORE_STEPS) if method.rule.jumps else (_MARGINS, _STEPS[FINE])
-    digests, stage = (digest_for(whole, *_COARSE), digest_for(whole, *_FINE)), np.zeros(1, np.int64)
-    work = work_for(whole, method.kept("windows", lambda: windows_for(whole.blocks)), _weighing(method, whole.blocks))
+    effort = _THOROUGH if method.is_thorough else _USUAL
+    margins, fine_steps = (_WIDE_MARGINS, _MORE_STEPS) if method.rule.jumps else (effort.margins, effort.steps[FINE])
+    digests, stage = (digest_for(whole, *effort.coarse), digest_for(whole, *effort.fine)), np.zeros(1, np.int64)
+    work = work_for(whole, method.kept("windows", lambda: windows_for(whole.blocks)), weighing)
     nodes = digests[0].node, digests[1].node if has_fine else whole, whole
     fills = tuple(Bound(fill_spectra, node, *spectra, like=_PLANE) for node in nodes)
-    seeds, roughness = (
-        [slip_systems(_QUICK_SEEDS) if law else plan.seeds, *(np.empty((count, 6)) for count in _FINALISTS)],
-        plan.steps[0, 2],
-    )
+    seeds = [slip_systems(effort.quick_seeds) if law else plan.seeds]
+    seeds += [np.empty((count, 6)) for count in effort.finalists]
+    roughness = plan.steps[0, 2]
     steps = [
         np.array([(math.radians(angle), most, roughness) for angle, most in own])
-        for own in (_STEPS[0], fine_steps, _STEPS[WHOLE])
+        for own in (effort.steps[COARSE], fine_steps, effort.steps[WHOLE])
     ]
     plans = tuple(plan._replace(seeds=own, steps=angles) for own, angles in zip(seeds, steps, strict=True))
     return Digests(
-        prepare=Bound(
-            _prepare, prepare, Bound(fill_digests, work, whole, digests, 1 + int(has_fine)), stage, like=(frames,)
-        ),
+        make=Bound(_make, Bound(fill_digests, work, whole, digests, 1 + int(has_fine)), stage),
         fill=Bound(fill_at_stage, stage, fills, like=_PLANE),
-        coarse=digests[0].node,
+        nodes=nodes,
         stages=Stages(
             stage,
             plans,
@@ -100,7 +121,7 @@ def digests_for(
     )
 
 
-def _quick_law(method: Method, blocks: Blocks) -> QuickLaw | None:
+def quick_law(method: Method, blocks: Blocks) -> QuickLaw | None:
     table, terms = method.life_table, method.life_table.equation.terms
     is_linear = terms[:, :2].tolist() == [[1, SHEAR_AMPLITUDE], [1, NORMAL_MAX]]
     is_plain = method.rule.is_plain_sum and (blocks.counting == CLOSED).all() and not blocks.gates.any()
@@ -121,7 +142,7 @@ def _quick_scorer(node: Node, law: QuickLaw) -> Scorer:
     return Scorer(Bound(aim, plane, like=_PLANE), own, twin)
 
 
-def _weighing(method: Method, blocks: Blocks) -> Weighing:
+def weighing_of(method: Method, blocks: Blocks) -> Weighing:
     """Try the criterion on a cycle without and with a mean stress."""
     table, cycles = method.life_table, np.zeros((2, COLUMNS))
     cycles[:, NORMAL_AMPLITUDE if blocks.by_normal_stress else SHEAR_AMPLITUDE] = 1.0
@@ -139,9 +160,14 @@ def _weighing(method: Method, blocks: Blocks) -> Weighing:
 
 
 @kernel
-def _prepare(fill_histories: Bound, fill_digests: Bound, stage: Ints, frames: Floats) -> bool:
+def _make(fill_digests: Bound, stage: Ints) -> None:
     stage[0] = FINE
+    call(fill_digests, ())
+
+
+@kernel
+def prepare_with_digests(fill_histories: Bound, make_digests: Bound, frames: Floats) -> bool:
     if not call(fill_histories, (frames,)):
         return False
-    call(fill_digests, ())
+    call(make_digests, ())
     return True

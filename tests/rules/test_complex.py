@@ -74,6 +74,12 @@ def test_an_overload_counts_with_the_fatigue_before_it_only():
     assert (first, last) == pytest.approx((800 / 900 + 5 / 400 * 1e-6 ** (1 / 8), 800 / 900 + 0.5))
 
 
+def test_a_histogram_under_creep_is_refused_with_its_own_number():
+    spectrum = fepost.Block([stress(xx=300)], histogram=[[2, 0, 10], [1, 0, 100]])
+    with pytest.raises(fepost.InputError, match=r"block 2 has none.*A histogram or a sine cannot"):
+        complex_nesf([held(100, 5), spectrum], HOT)
+
+
 def test_creep_without_times_is_refused():
     with pytest.raises(fepost.InputError, match=r"block 1 has none.*duration"):
         complex_nesf([stress(xx=300), stress()], HOT)

@@ -84,3 +84,11 @@ def test_two_hundred_blocks_under_a_rule_that_is_miners(rule, options):
     ]
     damage = repeats @ (sizes / 400) ** 6 / 1e6
     assert fepost.evaluate(blocks, STRAIGHT, rule=rule, **options).damage == pytest.approx(damage, rel=1e-4)
+
+
+@pytest.mark.slow
+def test_a_rival_plane_that_the_digest_underrates_is_counted_in_full():
+    """A ripple of seven samples to a cycle loses a quarter of its damage in a digest, and more on some planes."""
+    (block,) = programmes(30_000, 40)["a ripple on one plane, an overload on another"]
+    blocks = [replace(block, stress=block.stress[[39]])]
+    assert fepost.evaluate(blocks, STRAIGHT).nesf == pytest.approx(dense(blocks).nesf, rel=3e-3)
