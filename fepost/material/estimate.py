@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from fepost.errors import InputError, positive, unknown
+from fepost.material.estimate_strain_life import estimated_strain_keys
 
 
 class Group(NamedTuple):
@@ -30,20 +31,27 @@ GROUPS = {
     "cast-aluminium": Group(0.30, 0.75, 1.0, 0.20, 500),
 }
 
-_WEAKEST, _KNEE, _SHORT_LIFE = 50, 1e6, 1e3
+_WEAKEST, _STRONGEST_TITANIUM, _KNEE, _SHORT_LIFE = 50, 1400, 1e6, 1e3
 
 
 def estimated_keys(ultimate_strength: object, kind: object, given: Mapping[str, Any]) -> dict[str, Any]:
     """The keys of a Material. The line runs from 0.9·σᵤ at 1000 cycles to the limit at the knee."""
-    if not isinstance(kind, str) or kind.lower().replace("aluminum", "aluminium") not in GROUPS:
-        raise unknown("kind of material", kind, GROUPS)
-    group = GROUPS[kind.lower().replace("aluminum", "aluminium")]
-    ultimate = positive("ultimate_strength", ultimate_strength)
-    if not _WEAKEST <= ultimate <= group.strongest:
+    kinds = [*GROUPS, "titanium"]
+    name = kind.lower().replace("aluminum", "aluminium") if isinstance(kind, str) else None
+    if name not in kinds:
+        raise unknown("kind of material", kind, kinds)
+    ultimate, group = positive("ultimate_strength", ultimate_strength), GROUPS.get(name)
+    strongest = group.strongest if group else _STRONGEST_TITANIUM
+    if not _WEAKEST <= ultimate <= strongest:
         raise InputError(
-            f"an estimate for {kind} needs ultimate_strength in MPa, from {_WEAKEST} to {group.strongest}, "
+            f"an estimate for {kind} needs ultimate_strength in MPa, from {_WEAKEST} to {strongest}, "
             f"not {ultimate:g}. For results in another unit, set stress_scale; for a stronger material, use tests."
         )
+    method, given = given.get("strain_life"), {key: value for key, value in given.items() if key != "strain_life"}
+    for_strain_life = estimated_strain_keys(ultimate, name, method, given)
+    if group is None:
+        source = "estimated for titanium from its ultimate strength, by the Uniform Material Law"
+        return {"source": source, "ultimate_strength": ultimate, **for_strain_life, **given, "estimated": True}
     limit = positive("fatigue_limit", given.get("fatigue_limit", group.tension * ultimate))
     knee = positive("knee_cycles", given.get("knee_cycles", _KNEE))
     if "sn_points" in given:
@@ -59,6 +67,8 @@ def estimated_keys(ultimate_strength: object, kind: object, given: Mapping[str, 
         "pulsating_limit": limit / (1 + sensitivity),
         "knee_cycles": knee,
         "slope": None if "slope" in given else math.log(knee / _SHORT_LIFE) / math.log(0.9 * ultimate / limit),
+        "group": name,
+        **for_strain_life,
         **given,
         "estimated": True,
     }

@@ -7,12 +7,20 @@ from fepost.notices import Notice, void, warning
 
 LOW_CYCLE = 1e3
 """Lives below this are beyond the reach of an S-N curve."""
+_STIFFEST = 700
 
 
 def material_slips(material: Material, repeats: float | None) -> list[Notice]:
     """Notices on the material. `repeats` is the number of cycles at which its curve will be read, if there is one."""
     found = []
-    limit = material.fatigue_limit or material.torsion_limit or math.inf
+    coefficient = material.fatigue_strength_coefficient or math.inf
+    limit = material.fatigue_limit or material.torsion_limit or coefficient / 4
+    if (material.youngs_modulus or 0) > _STIFFEST * coefficient:
+        text = (
+            f"youngs_modulus = {material.youngs_modulus:g} is over {_STIFFEST} times fatigue_strength_coefficient, "
+            "which no metal's is. Check both."
+        )
+        found.append(void("material-slip", text))
     if material.estimated:
         text = "the material is an estimate, not measured: lives may be wrong tenfold. Do not sign a part off on it."
         found.append(warning("estimated-material", text))
