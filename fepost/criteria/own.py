@@ -5,7 +5,7 @@ F need not be homogeneous: Λ is 1/λ, where F(λσ) = 1.
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ from fepost.arrays import Floats
 from fepost.criteria.equation import Equation, compiled_equation
 from fepost.criteria.plane_criterion import PlaneCriterion
 from fepost.errors import InputError
-from fepost.jit.kernel import inlined, internal
+from fepost.jit.kernel import inlined, internal, uncached
 from fepost.jit.root import advanced, search_from
 from fepost.loading.spectrum import MEASURES, cycle_rows
 from fepost.material.material import Material, Strength
@@ -71,8 +71,6 @@ def code_of(formula: Any) -> Any:
 
 def own_criterion(formula: Any, by_greatest_shear: bool) -> OwnCriterion:
     """Make a criterion of a function. It needs those strengths that it names."""
-    if code_of(formula).co_argcount != 2:
-        raise InputError(f"the criterion {formula.__name__} must take two arguments, the plane and the material.")
     named = tuple(key for key in Strengths._fields if key in code_of(formula).co_names)
     return OwnCriterion(formula=formula, needs=named, by_greatest_shear=by_greatest_shear)
 
@@ -86,8 +84,6 @@ def _scaled(cycle: Floats, shear_amplitude: float, x: float) -> Plane:
 @functools.cache
 def _compiled(formula: Formula) -> Any:
     """Compile a kernel that finds Λ from the strengths and a cycle."""
-    import numba
-
     function = internal(getattr(formula, "py_func", formula))
     undefined = f"the criterion {formula.__name__} gives NaN for a cycle. Guard its roots and divisions."
 
@@ -115,13 +111,20 @@ def _compiled(formula: Formula) -> Any:
             root = advanced(root, math.log(value) if value > 0 else math.inf if is_past_pole else -math.inf)
         return math.exp(-root.at)
 
-    compiled = internal(nesf)
+    return compiled_or_refused(nesf, formula.__name__, _OFFERED, Strengths._fields)
+
+
+def compiled_or_refused(function: Any, name: str, of_plane: Sequence[str], of_material: Sequence[str]) -> Any:
+    """Compile a function of two rows that calls a user's criterion, or say what that criterion may use."""
+    import numba
+
+    compiled = uncached(function)
     try:
-        compiled.compile((numba.float64[::1],) * 2)  # type: ignore[attr-defined]
+        compiled.compile((numba.float64[::1],) * 2)
     except numba.core.errors.NumbaError as error:
         lines = [line for line in str(error).splitlines() if line.strip() and not line.startswith("Failed in")]
         raise InputError(
-            f"the criterion {formula.__name__} cannot be compiled: {lines[0][:200]}. Use arithmetic, `math`, "
-            f"min and max on plane.{', .'.join(_OFFERED)} and material.{', .'.join(Strengths._fields)}."
+            f"the criterion {name} cannot be compiled: {lines[0][:200]}. Use arithmetic, `math`, "
+            f"min and max on plane.{', .'.join(of_plane)} and material.{', .'.join(of_material)}."
         ) from None
     return compiled

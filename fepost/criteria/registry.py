@@ -21,6 +21,10 @@ CRITERIA = {
     "pisarenko-lebedev": "materials between ductile and brittle",
     "lebedev": "von Mises stress with a curved Haigh line",
     "idd": "life under plane stress, without counting cycles",
+    "brown-miller": "strain-life: ductile metals, and the default for a material with only those constants",
+    "fatemi-socie": "strain-life: ductile metals that harden out of phase, or under a mean stress",
+    "swt": "strain-life: cast iron and other metals that crack across the tension; unsafe out of phase",
+    "principal-strain": "strain-life: uniaxial loads, with or without Morrow's mean stress",
     "static": "the peak stress against the ultimate strength; no fatigue",
 }
 """Each name with its purpose. The criterion is CRITERION in the module of that name, unless it is listed below."""

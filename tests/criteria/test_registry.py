@@ -42,7 +42,7 @@ def test_a_material_outside_the_range_is_evaluated_with_a_warning(criterion, tor
 
 
 def test_the_help_names_every_criterion(fepost_command, capsys, monkeypatch):
-    monkeypatch.setenv("COLUMNS", "300")
+    monkeypatch.setenv("COLUMNS", "1000")
     with pytest.raises(SystemExit):
         fepost_command("run", "--help")
     text = capsys.readouterr().out
