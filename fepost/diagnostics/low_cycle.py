@@ -6,10 +6,13 @@ import numpy as np
 
 from fepost.arrays import Bools, Floats
 from fepost.diagnostics.solved import Solved
-from fepost.loading.cycle_content import cycle_counts
-from fepost.loading.history import as_given
+from fepost.loading.cycle_content import cycle_counts, largest_cycles
+from fepost.loading.history import Weights
 from fepost.loading.programme import Stage, life_unit
+from fepost.loading.static import static_stress
+from fepost.material.by_node import ratio_of
 from fepost.material.plausibility import LOW_CYCLE
+from fepost.material.tables import FATIGUE
 from fepost.notices import Notice, void, void_if, warning
 from fepost.solvers.solve import solve_chunk
 from fepost.solvers.solver import Chunk
@@ -22,7 +25,7 @@ def low_cycle_notices(solved: Solved) -> list[Notice]:
     if not (method.rule.uses_criterion and method.rule.uses_cycles) or evaluation.damage is None:
         return []
     # No cycle's NESF at LOW_CYCLE repeats exceeds this, which spares most nodes a second look.
-    fewest = method.repeats.min() / 2
+    fewest = min(n * _largest_cycles(stage) for n, stage in zip(method.repeats, method.programme, strict=True))
     ceiling = evaluation.nesf * max(LOW_CYCLE / fewest, 1.0) ** (1 / solved.slopes[0])
     lowest = min(1 / solved.required_load, solved.worst_nesf if fewest < LOW_CYCLE else np.inf)
     candidates = (ceiling >= lowest) & ((fewest < LOW_CYCLE) | (evaluation.damage >= fewest / LOW_CYCLE))
@@ -30,12 +33,32 @@ def low_cycle_notices(solved: Solved) -> list[Notice]:
     return [*_short_lives(solved, level), *_at_breaking_load(solved, level)]
 
 
+def _largest_cycles(stage: Stage) -> float:
+    """Give how often at least the largest cycle occurs in one pass. Under a PSD it is one of about 3.2
+    times the RMS."""
+    if not (stage.excitation and stage.is_spectral):
+        return 0.5
+    m0, _, m2, _ = stage.excitation.moments.diagonal(axis1=1, axis2=2)
+    return 0.005 * stage.excitation.duration * float(np.sqrt(np.min(m2[m0 > 0] / m0[m0 > 0], initial=1e18)))
+
+
 def _largest_cycle_nesf(solved: Solved, chosen: Bools, stages: Sequence[Stage], repeats: float) -> Floats:
     """The NESF that the largest cycle of these blocks has by itself, applied so many times."""
     if not chosen.any():
         return np.zeros(len(chosen))
-    alone = solved.method.changed([Stage(as_given(2), (), repeats, False, None, None, None)], rule="miner")
-    level = solved.of_largest_cycles(chosen, stages, lambda cycles: solve_chunk(alone, Chunk(cycles))["nesf"])
+    on_static = Weights(np.array([[0, 2], [1, 2]]), np.ones((2, 2)))
+    alone = solved.method.changed([Stage(on_static, (), repeats, False, None, None, None, static=1)], rule="miner")
+
+    def nesf(frames: Floats, stage: Stage) -> Floats:
+        static = static_stress(frames, stage)
+        return solve_chunk(alone, Chunk(np.hstack([largest_cycles(frames, stage.weights) - static, static])))["nesf"]
+
+    level = solved.at(chosen, lambda frames: np.max([nesf(frames, stage) for stage in stages], axis=0))
+    strengths = solved.method.strengths
+    weakest = ratio_of(strengths, FATIGUE, solved.rows)
+    if solved.method.criterion.has_static_strength:
+        weakest = np.minimum(weakest, ratio_of(strengths, "ultimate_strength", solved.rows))
+    level /= weakest
     # Beside discs, the frames hold the local stress.
     support = solved.evaluation.support_factor
     return level / np.fmax(support, 1.0) if solved.discs and support is not None else level
@@ -47,7 +70,8 @@ def _short_lives(solved: Solved, level: Floats) -> list[Notice]:
     if unfounded.any():
         text = (
             f"{solved.place(unfounded, level)} keeps to the check only by the S-N curve below {LOW_CYCLE:.0f} cycles, "
-            "where it does not hold. Lower the load of its largest cycle, or use a strain-life method."
+            "where it does not hold. Lower the load of its largest cycle, or use a strain-life criterion, "
+            "such as brown-miller."
         )
         return [void("low-cycle", text)]
     text = f"some lives are below {LOW_CYCLE:.0f} cycles, where the S-N curve does not hold."

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fepost.arrays import Bools, Floats, Ints
-from fepost.diagnostics.stress_level import stress_ranges
+from fepost.diagnostics.stress_level import TO_STRAIN_LIFE, stress_ranges
 from fepost.execution.store import pieces
 from fepost.loading.cycle_content import largest_cycles
 from fepost.loading.history import as_given
@@ -12,10 +12,10 @@ from fepost.mesh.results import PLASTIC_STRAIN, Results
 from fepost.notices import Notice, void_at
 from fepost.tensors.components import von_mises
 
-_ROUND_OFF, _LEAST_STRAIN = 1e-4, 1e-6
+_ROUND_OFF, LEAST_STRAIN = 1e-4, 1e-6
 """Plastic strain grows if it does so by this share of itself, as files have five or six digits, and by that much."""
 _NEARLY = 0.98
-_REMEDY = "Stress-life results do not hold there; use a strain-life method."
+_REMEDY = f"Stress-life results do not hold there. {TO_STRAIN_LIFE}"
 
 
 def plasticity_notices(results: Results, programme: Programme, covered: Bools) -> list[Notice]:
@@ -34,7 +34,7 @@ def plasticity_notices(results: Results, programme: Programme, covered: Bools) -
             if as_solved:
                 growing |= _still_yielding(results, strain, frames, covered)
             else:
-                scaled |= covered & (_greatest(strain, nonlinear) > _LEAST_STRAIN)
+                scaled |= covered & (_greatest(strain, nonlinear) > LEAST_STRAIN)
         if yielding is not None:
             # Where the solver has gone through the very cycle, its plastic strain tells better than the range.
             chosen = covered & np.isfinite(yielding) & ~(is_known & as_solved)
@@ -53,6 +53,12 @@ def plasticity_notices(results: Results, programme: Programme, covered: Bools) -
         for sites, text in findings
         if sites.any()
     ]
+
+
+def reaches_deck_yield(results: Results, frames: Ints) -> bool:
+    """Tell whether these frames reach the yield stress of the deck's *PLASTIC anywhere."""
+    yielding = _yield_stresses(results)
+    return yielding is not None and bool((_highest_mises(results, frames) >= _NEARLY * yielding).any())
 
 
 def _place(results: Results, sites: Bools) -> str:
@@ -94,7 +100,7 @@ def _still_yielding(results: Results, strain: Floats, frames: Ints, covered: Boo
     found = np.zeros(len(covered), bool)
     for rows in pieces(results.stress):
         own = strain[rows][:, frames]
-        grows = np.diff(own, axis=1) > np.maximum(_ROUND_OFF * own[:, 1:], _LEAST_STRAIN)
+        grows = np.diff(own, axis=1) > np.maximum(_ROUND_OFF * own[:, 1:], LEAST_STRAIN)
         sites = np.flatnonzero(covered[rows] & grows.any(axis=1))
         if len(sites):
             history, last = results.stress[rows][sites][:, frames], grows.shape[1] - grows[sites, ::-1].argmax(axis=1)

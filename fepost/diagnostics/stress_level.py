@@ -13,13 +13,19 @@ from fepost.loading.cycle_content import largest_cycles
 from fepost.loading.history import Weights, fill_peak_mises, joined
 from fepost.loading.programme import Programme
 from fepost.loading.superposition import channels_of, raise_to_peak_mises, units_for
+from fepost.material.by_node import ratio_of
 from fepost.material.material import Material
 from fepost.mesh.results import Results
 from fepost.notices import Notice, void, void_if, warning
+from fepost.solvers.method import Method
 from fepost.tensors.components import von_mises
 
 ABSURD = 1e30
-_STRENGTHS = ("fatigue_limit", "torsion_limit", "ultimate_strength", "creep_strength")
+_STRENGTHS = ("fatigue_limit", "torsion_limit", "ultimate_strength", "creep_strength", "fatigue_strength_coefficient")
+TO_STRAIN_LIFE = (
+    'For strain-life, set criterion = "brown-miller", and give the material youngs_modulus, '
+    "fatigue_strength_coefficient and _exponent, and fatigue_ductility_coefficient and _exponent."
+)
 _APART = 100
 """Two stresses that differ by this factor are taken to be in different units."""
 _FAINTEST_RIPPLE = 1e-5
@@ -59,8 +65,9 @@ def stress_ranges(results: Results, sites: Bools, weights: Weights) -> Floats:
     return ranges
 
 
-def _peak_text(results: Results, peaks: Floats) -> str:
-    return f"the peak von Mises stress, {peaks.max():.4g} at {results.site_name(int(peaks.argmax()))},"
+def _peak_text(results: Results, peaks: Floats, site: int | None = None) -> str:
+    site = int(peaks.argmax()) if site is None else site
+    return f"the peak von Mises stress, {peaks[site]:.4g} at {results.site_name(site)},"
 
 
 def _strength(material: Material) -> tuple[str, float] | None:
@@ -119,33 +126,38 @@ def _units_behind_static(
 
 
 def strength_notices(
-    results: Results, peaks: Floats, programme: Programme, material: Material, required_load: float | None
+    results: Results, peaks: Floats, programme: Programme, method: Method, required_load: float | None
 ) -> list[Notice]:
     """Peaks above the ultimate or the yield strength. `peaks` are 0 at the sites of other materials.
 
     `required_load` is the factor on the load that a check asks these sites to survive, or None if none counts them.
     """
-    ultimate, yielding = material.ultimate_strength or np.inf, material.yield_strength or np.inf
-    stated, counts = _peak_text(results, peaks), required_load is not None
-    if peaks.max() > ultimate:
-        text = f"{stated} is above ultimate_strength = {ultimate:g}. Stress-life results do not hold there."
-        return [void_if(counts, "above-ultimate", text)]
+    ultimate, yielding = (
+        (getattr(method.material, key) or np.inf) * ratio_of(method.strengths, key, np.arange(len(peaks)))
+        for key in ("ultimate_strength", "yield_strength")
+    )
+    site, counts = int((peaks / ultimate).argmax()), required_load is not None
+    stated, strength = _peak_text(results, peaks, site), f"ultimate_strength = {ultimate[site]:g}"
+    if peaks[site] > ultimate[site]:
+        return [
+            void_if(counts, "above-ultimate", f"{stated} is above {strength}. Stress-life results do not hold there.")
+        ]
     notices = []
-    if required_load and peaks.max() * required_load > ultimate:
+    if required_load and peaks[site] * required_load > ultimate[site]:
         text = (
-            f"{stated} times min_safety_factor is above ultimate_strength = {ultimate:g}. The part would break "
+            f"{stated} times min_safety_factor is above {strength}. The part would break "
             "in the first cycle, so it does not have that safety factor."
         )
         notices.append(void("above-ultimate", text))
-    if peaks.max() > yielding:
-        ranges = stress_ranges(results, peaks > yielding, joined([stage.weights for stage in programme])[0])
-        if ranges.max() > 2 * yielding:
+    if (peaks > yielding).any():
+        site = int((peaks / yielding).argmax())
+        above = f"{_peak_text(results, peaks, site)} is above yield_strength = {yielding[site]:g}"
+        ranges = stress_ranges(results, peaks > yielding, joined([stage.weights for stage in programme])[0]) / yielding
+        if ranges.max() > 2:
             text = (
-                f"{stated} is above yield_strength = {yielding:g}, and the range at "
-                f"{results.site_name(int(ranges.argmax()))} is more than twice that. The part yields in every cycle, "
-                "so stress-life results do not hold there."
+                f"{above}, and the range at {results.site_name(int(ranges.argmax()))} is more than twice that. "
+                f"The part yields in every cycle, so stress-life results do not hold there. {TO_STRAIN_LIFE}"
             )
             return [*notices, void_if(counts, "cyclic-plasticity", text)]
-        text = f"{stated} is above yield_strength = {yielding:g}. Stress-life results do not hold there."
-        notices.append(warning("above-yield", text))
+        notices.append(warning("above-yield", f"{above}. Stress-life results do not hold there. {TO_STRAIN_LIFE}"))
     return notices

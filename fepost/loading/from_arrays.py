@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +12,8 @@ from fepost.errors import InputError, located
 from fepost.loading.block import Block, Term
 from fepost.loading.programme import Programme, load_series, resolve
 from fepost.loading.series import LoadSeries
+from fepost.loading.vibration.keys import hours_of
+from fepost.loading.vibration.transfer import Structure
 
 Loading = ArrayLike | Block | Sequence[Block]
 
@@ -22,6 +23,10 @@ class Given(NamedTuple):
     """Arrays (nodes, frames, 6), whose frames the programme counts one after the other."""
     programme: Programme
     is_one_point: bool
+    has_strain: bool = False
+    """Whether the second half of those arrays is the strain."""
+    hours: float | None = None
+    """How long the programme lasts, if all its blocks are PSDs or sines."""
 
     def row_name(self, row: int) -> str:
         return "this point" if self.is_one_point else f"row {row}"
@@ -33,7 +38,8 @@ class Given(NamedTuple):
 def as_programme(stress: Any, repeats: float | None = None) -> Given:
     blocks = _as_blocks(stress, repeats)
     arrays: list[NDArray[Any]] = []
-    places: dict[int, range] = {}
+    places: dict[tuple[int, int], range] = {}
+    own: dict[tuple[int, int], NDArray[Any]] = {}
 
     def add(values: NDArray[Any]) -> range:
         values, start = values if values.ndim == 3 else values[np.newaxis], sum(part.shape[1] for part in arrays)
@@ -47,14 +53,33 @@ def as_programme(stress: Any, repeats: float | None = None) -> Given:
             raise InputError("static can name a file only in a job. Give the stress (nodes, 6) here.")
         return add(static_frame(term.stress, len(arrays[0]))).start
 
-    programme, dimensions, files = [], set[int](), dict[Path, LoadSeries]()
+    programme, dimensions, files = [], set[int](), dict[object, LoadSeries]()
     for number, block in enumerate(blocks, 1):
         with located(f"block {number}" if len(blocks) > 1 else None):
-            if id(block.stress) not in places:
+            if (key := (id(block.stress), id(block.strain))) not in places:
                 values = _stress_array(block.stress)
-                places[id(block.stress)], dimensions = add(values), dimensions | {values.ndim}
-            programme.append(resolve(block, load_series(block, files), places[id(block.stress)], add_static))
-    return Given(arrays, programme, dimensions == {2})
+                places[key], dimensions = add(values), dimensions | {values.ndim}
+                own[key] = arrays[-1]
+            structure = Structure(own[key], places[key], lambda values: add(values).start)
+            programme.append(resolve(block, load_series(block, files), structure, add_static))
+    strains = _strain_arrays(blocks)
+    return Given(arrays + strains, programme, dimensions == {2}, bool(strains), hours_of(blocks))
+
+
+def _strain_arrays(blocks: Sequence[Block]) -> list[NDArray[Any]]:
+    """Give the strain that goes with each array of stress, or none if the blocks have none."""
+    if all(block.strain is None for block in blocks):
+        return []
+    found = {}
+    for number, block in enumerate(blocks, 1):
+        with located(f"block {number}" if len(blocks) > 1 else None):
+            if block.strain is None:
+                raise InputError("it has no strain, but another block has. Give all of them true or elastic stresses.")
+            stress, strain = _stress_array(block.stress), _stress_array(block.strain, "strain")
+            if strain.shape != stress.shape:
+                raise InputError(f"strain has the shape {strain.shape}, and stress {stress.shape}. Match them.")
+            found[id(block.stress), id(block.strain)] = strain if strain.ndim == 3 else strain[np.newaxis]
+    return list(found.values())
 
 
 def static_frame(stress: Any, nodes: int) -> NDArray[Any]:
@@ -79,8 +104,8 @@ def _as_blocks(stress: Any, repeats: float | None) -> list[Block]:
     return [replace(blocks[0], repeats=repeats)]
 
 
-def _stress_array(stress: ArrayLike | None) -> NDArray[Any]:
-    form = "stress must be real numbers of shape (nodes, steps, 6) or (steps, 6), in the order xx, yy, zz, xy, yz, xz"
+def _stress_array(stress: ArrayLike | None, name: str = "stress") -> NDArray[Any]:
+    form = f"{name} must be real numbers of shape (nodes, steps, 6) or (steps, 6), in the order xx, yy, zz, xy, yz, xz"
     try:
         values = np.asanyarray(stress)
     except ValueError:

@@ -13,7 +13,18 @@ from fepost.mesh.to_nodes import nodal_sites
 from fepost.notices import Notice, texts, void, warning
 from fepost.readers.kinds import BAR, MEMBRANE, SHELL, left_out_notice
 from fepost.readers.model import Model, keys
-from fepost.readers.samples import CENTROID, ELEMENT_NODE, LOCAL, NODE, POINT, UNSTATED, Gathered, SampledFrame, gather
+from fepost.readers.samples import (
+    CENTROID,
+    ELEMENT_NODE,
+    LOCAL,
+    NODE,
+    POINT,
+    UNSTATED,
+    Gathered,
+    SampledFrame,
+    Strains,
+    gather,
+)
 from fepost.readers.scalars import Scalars, nodal_fields
 from fepost.readers.shell_sides import element_sites
 from fepost.readers.weak_elements import one_side_notices
@@ -31,12 +42,15 @@ def assemble(
     expanded: bool = False,
     printed: Sequence[Collection[str]] = (),
     scalars: Sequence[Sequence[Scalars]] = (),
+    strains: Sequence[Strains] = (),
 ) -> Results:
-    """Bring the samples of each frame, and its `scalars` if there are any, to the sites of the model.
+    """Bring the samples of each frame, and its `scalars` and `strains` if there are any, to the sites of the model.
 
     `components` are those that a table without a mesh must have. For the rest, see `element_sites` and `gather`.
     """
-    samples = gather(frames, printed)
+    names, strain_frames = _strain_frames(frames, strains)
+    regions = {table.region for _, tables in (*frames, *strain_frames) for table in tables}
+    samples = gather([*frames, *strain_frames], [*printed, *[regions] * len(strain_frames)] if any(printed) else ())
     if not len(samples.axes):
         raise InputError("its tables of stresses are empty. Write them again.")
     positions = samples.index.position
@@ -56,7 +70,18 @@ def assemble(
         notes.append(warning("absent-rows", text))
     sites = sites._replace(layers=frozenset(np.unique(samples.index.layer).tolist()))
     fields = {name: values[sites.nodes] for name, values in nodal_fields(scalars, mesh).items()}
+    if names:
+        stress, *tensors = np.split(stress, 1 + len(names), axis=1)
+        fields |= dict(zip(names, tensors, strict=True))
     return Results(mesh, sites, tuple(frame for frame, _ in frames), stress, tuple(notes), fields=fields)
+
+
+def _strain_frames(frames: Sequence[SampledFrame], strains: Sequence[Strains]) -> tuple[list[str], list[SampledFrame]]:
+    """Make further frames of each kind of strain, so that it reaches the sites just as the stress does."""
+    positions = {table.position for _, tables in frames for table in tables}
+    usable = [{name: [t for t in tables if t.position in positions] for name, tables in own.items()} for own in strains]
+    names = list(dict.fromkeys(name for own in usable for name in own if own[name]))
+    return names, [(frame, own.get(name, [])) for name in names for (frame, _), own in zip(frames, usable, strict=True)]
 
 
 def _without_mesh(samples: Gathered, components: Sequence[int]) -> _Placed:

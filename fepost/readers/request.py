@@ -5,12 +5,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from fepost.errors import InputError, Keyed
+from fepost.errors import InputError, Keyed, located
 from fepost.files.paths import PathLike, as_path
 from fepost.mesh.results import Results
 from fepost.readers.abaqus.deck import read_deck
+from fepost.readers.grids.gmsh import is_gmsh, read_gmsh_mesh
 from fepost.readers.model import Model
 from fepost.readers.names import stated_components
+from fepost.readers.nastran.bdf import is_bulk, read_bulk
+from fepost.readers.nastran.bulk import Bulk
+from fepost.readers.source import map_file
 
 OPTIONS = ("mesh", "field", "order", "columns", "element_type", "components")
 
@@ -48,10 +52,28 @@ class Request:
     options: ReadOptions
     apart: Sequence[Sequence[str]] = ()
     """Groups of sets that have a material of their own, so that stresses are not averaged across their boundary."""
+    strains: bool = False
+    """Whether the tensors of strain are read too."""
+    scalars: tuple[str, ...] = ()
+    """The names of further scalar fields to read, if the file has them. They are kept under `named_field`."""
+    dynamics: bool = False
+    """Whether modes and frequency responses are read too."""
+
+    @cached_property
+    def bulk(self) -> Bulk | None:
+        """The mesh, if it is a Nastran deck."""
+        path = None if self.options.mesh is None else as_path("mesh", self.options.mesh)
+        return read_bulk(path) if path and is_bulk(map_file(path)) else None
 
     @cached_property
     def deck(self) -> Model | None:
-        return None if self.options.mesh is None else read_deck(as_path("mesh", self.options.mesh))
+        if self.options.mesh is None:
+            return None
+        path = as_path("mesh", self.options.mesh)
+        if self.bulk:
+            with located(path):
+                return self.bulk.model
+        return read_gmsh_mesh(path, content) if is_gmsh(content := map_file(path)) else read_deck(path)
 
 
 class Reading(NamedTuple):

@@ -40,6 +40,8 @@ class Samples:
 
 
 SampledFrame = tuple[Frame, list[Samples]]
+Strains = dict[str, list[Samples]]
+"""One frame's tables of STRAIN and PLASTIC_TENSOR, with tensor shears in the place of the stress."""
 
 
 class Index(NamedTuple):

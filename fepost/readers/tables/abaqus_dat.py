@@ -12,9 +12,11 @@ from fepost.errors import InputError, located
 from fepost.mesh.results import PLASTIC_STRAIN, TEMPERATURE, Frame, frame_kind
 from fepost.notices import void
 from fepost.readers.kinds import kind_of, left_out_notice
+from fepost.readers.names import Component, components
 from fepost.readers.notes import NO_STATES
 from fepost.readers.request import Request
 from fepost.readers.samples import ELEMENT_NODE, LOCAL, NODE, UNSTATED, Samples
+from fepost.readers.strains import TO_TENSOR_SHEAR, strain_named
 from fepost.readers.tables.listing import Listing
 from fepost.readers.tables.rows import Piece, Role, labels_of, read_rows, roles_of, scalars_in, stress_of, with_zeros
 
@@ -56,9 +58,11 @@ def parse_abaqus_dat(text: str, request: Request) -> Listing:
         names = (event["names"] or "").replace("FOOT-", " ").replace("AC YIELD", "AC_YIELD").split()
         roles = roles_of(names, stated)
         has_stress = any(isinstance(role, int) for role in roles)
+        of_strain = _strain_columns(names) if request.strains else {}
+        roles = [name if name in of_strain else role for name, role in zip(names, roles, strict=True)]
         if modal and has_stress:
             listing.notes.append(NO_STATES)
-        if modal or not (has_stress or {PLASTIC_STRAIN, TEMPERATURE} & set(roles)):
+        if modal or not (has_stress or of_strain or {PLASTIC_STRAIN, TEMPERATURE} & set(roles)):
             continue
         is_perturbation = step in perturbations and any(
             earlier.step not in perturbations for earlier, _ in listing.frames.values()
@@ -85,6 +89,9 @@ def parse_abaqus_dat(text: str, request: Request) -> Listing:
             listing.add_scalars(frame, scalars_in(own, part.elements, part.places, part.instance))
             if has_stress:
                 listing.add(frame, frame, part)
+            for kind, stem in {strain_named(stem): stem for stem, _ in of_strain.values()}.items():
+                tensor = stress_of({place: own[name] for name, (other, place) in of_strain.items() if other == stem})
+                listing.add_strain(frame, str(kind), replace(part, stress=TO_TENSOR_SHEAR * tensor))
     _check_skipped(text, at, len(text))
     # A run that has given up says ANALYSIS COMPLETE too, but not that it has been completed.
     failed = re.search(r"[1-9]\d* +ERROR MESSAGES? ON THE MSG FILE", text[-20000:]) is not None
@@ -95,6 +102,12 @@ def parse_abaqus_dat(text: str, request: Request) -> Listing:
         said = "it does not say that the analysis is complete: the solver may have stopped early."
         listing.notes.append(void("incomplete-results", said))
     return listing
+
+
+def _strain_columns(names: list[str]) -> dict[str, Component]:
+    """Find the columns that hold components of strain, such as LE11 and PE12."""
+    found = zip(names, components(names), strict=True)
+    return {name: own for name, own in found if own and own[0] in ("E", "LE", "NE", "PE")}
 
 
 def _check_skipped(text: str, start: int, end: int) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fepost.errors import InputError
-from fepost.mesh.results import PLASTIC_STRAIN, TEMPERATURE, Frame, frame_kind
+from fepost.mesh.results import PLASTIC_STRAIN, STRAIN, TEMPERATURE, Frame, frame_kind
 from fepost.readers.notes import NO_STATES
 from fepost.readers.request import Request
 from fepost.readers.samples import GLOBAL, LOCAL, POINT, Samples
@@ -22,6 +22,7 @@ _INCREMENT = re.compile(r"\n +(?:S T E P +(\d{1,9})|INCREMENT +(\d{1,9}))(?=\s*\
 _WITHOUT_E = re.compile(r"(?<=\d)(?=[-+]\d{3})")
 """Fortran drops the E of a three-digit exponent."""
 _SCALARS = {"equivalent plastic strain": PLASTIC_STRAIN, "temperatures": TEMPERATURE}
+_STRAINS, _STRAIN_COLUMNS = ("mechanical strains", "strains"), "exx,eyy,ezz,exy,eyz,exz"
 _END = re.compile(r"\n(?![ \t]*+\d)")
 
 
@@ -65,6 +66,12 @@ def parse_calculix_dat(text: str, request: Request) -> Listing:
         )
         if field and key in keys:
             listing.add_scalars(keys[key], [_scalars(text, heading, field)])
+    names = {(heading["name"] or "").strip() for heading in headings}
+    strain = next((name for name in _STRAINS if name in names and request.strains), None)
+    for heading in headings:
+        key = bisect(starts, heading.start()), heading["time"]
+        if (heading["name"] or "").strip() == strain and key in keys:
+            listing.add_strain(keys[key], STRAIN, _table(text, heading, _STRAIN_COLUMNS))
     last = text.rstrip().rpartition("\n")[2]
     if not text.endswith("\n") or re.match(r" +[a-z]", last):
         raise InputError("it ends inside a table or its heading: the solver stopped early, or the copy is incomplete.")

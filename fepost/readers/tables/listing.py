@@ -14,7 +14,7 @@ from fepost.readers.assembly import assemble
 from fepost.readers.kinds import kind_of
 from fepost.readers.notes import perturbation_notices
 from fepost.readers.request import Reading, Request
-from fepost.readers.samples import SampledFrame, Samples
+from fepost.readers.samples import SampledFrame, Samples, Strains
 from fepost.readers.scalars import Scalars
 from fepost.readers.source import Content, text_of
 from fepost.readers.weak_elements import inner_section_notices
@@ -29,7 +29,8 @@ class Listing:
     printed: dict[Hashable, set[str]] = field(default_factory=dict)
     """By the key of a frame: the regions of its tables from which rows of zeros were left out."""
     scalars: dict[Hashable, list[Scalars]] = field(default_factory=dict)
-    """By the key of a frame."""
+    strains: dict[Hashable, Strains] = field(default_factory=dict)
+    """These two are by the key of a frame."""
     open_ended: bool = False
     """Nothing shows that the last table is whole."""
     fault: str | None = None
@@ -37,6 +38,10 @@ class Listing:
 
     def add_scalars(self, key: Hashable, tables: Iterable[Scalars]) -> None:
         self.scalars.setdefault(key, []).extend(tables)
+
+    def add_strain(self, key: Hashable, name: str, table: Samples) -> None:
+        if len(table.stress):
+            self.strains.setdefault(key, {}).setdefault(name, []).append(table)
 
     def add(self, key: Hashable, frame: Frame, table: Samples) -> None:
         """Tables with the same key make one frame."""
@@ -57,7 +62,10 @@ def table_reader(parse: Callable[[str, Request], Listing]) -> Callable[[Path, Co
                 )
             printed = [listing.printed.get(key, set()) for key in listing.frames]
             scalars = [listing.scalars.get(key, []) for key in listing.frames]
-            results = assemble(frames, deck, request.apart, _components(request), listing.expanded, printed, scalars)
+            strains = [listing.strains.get(key, {}) for key in listing.frames]
+            results = assemble(
+                frames, deck, request.apart, _components(request), listing.expanded, printed, scalars, strains
+            )
             if listing.open_ended:
                 _check_end(frames, results)
         listing.notes += inner_section_notices(text)

@@ -41,8 +41,12 @@ _FIRST_ROW = re.compile(r"(?m)^[ \t]*\d+(?:[ \t,;]+[-+]?[\d.]+(?:[Ee][-+]?\d+)?)
 _SEARCHED = 20000
 
 
+def has_stress_header(start: str) -> bool:
+    return _header(start) is not None
+
+
 def is_plain_table(start: str) -> bool:
-    return _header(start) is not None or _FIRST_ROW.search(start) is not None
+    return has_stress_header(start) or _FIRST_ROW.search(start) is not None
 
 
 def parse_plain(text: str, request: Request) -> Listing:
