@@ -2,6 +2,7 @@
 
 import difflib
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
@@ -18,11 +19,11 @@ KINDS = ("in phase", "out of phase", "mean stress", "unequal frequencies")
 
 _SAMPLES = 720
 """For each cycle of the fastest component. Fewer make false peaks among the planes of greatest shear."""
-_MOST_CYCLES = 32
+MOST_CYCLES = 32
 _FORMS = ("s{}_a", "s{}_m", "phase_{}_deg", "frequency_ratio_{}")
 _COLUMNS = [*(form.format(c) for form in _FORMS for c in COMPONENTS), *STRENGTHS, "series", "test", "cycles", "runout"]
 _REMARKS = ("material", "source", "note")
-_TRUTH = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False, "": False}
+TRUTH = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False, "": False}
 
 
 class Test(NamedTuple):
@@ -37,6 +38,10 @@ class Test(NamedTuple):
     strengths: dict[str, float]
     cycles: float | None
     runout: bool
+    polygon: Floats | None = None
+    """(corners, 6): a path to go round in the place of the sines, as multiples of the amplitudes."""
+    mean_stress: float | None = None
+    """Under strain control, the axial mean stress if it was measured."""
 
     @property
     def kind(self) -> str:
@@ -45,13 +50,15 @@ class Test(NamedTuple):
         if len({self.frequencies[c] for c in moving}) > 1:
             return KINDS[3]
         apart = np.abs(np.sin(np.radians(self.phases[moving] - self.phases[moving[0]]))).max() > 1e-9
-        return KINDS[2] if self.means.any() else KINDS[1] if apart else KINDS[0]
+        if self.means.any() or self.mean_stress:
+            return KINDS[2]
+        return KINDS[1] if apart or self.polygon is not None else KINDS[0]
 
     @property
     def plain_loading(self) -> str | None:
         """ "axial" or "torsion" if it is that alone, fully reversed. Such tests calibrate the criteria."""
         moving = np.flatnonzero(self.amplitudes)
-        return None if len(moving) > 1 or self.means.any() else "axial" if moving[0] < 3 else "torsion"
+        return None if len(moving) > 1 or self.kind != KINDS[0] else "axial" if moving[0] < 3 else "torsion"
 
     @property
     def periods(self) -> int:
@@ -60,6 +67,10 @@ class Test(NamedTuple):
 
     def history(self, finer: int = 1) -> Floats:
         """Give the test's cycle (samples, 6)."""
+        if self.polygon is not None:
+            steps = np.linspace(0, 1, _SAMPLES // len(self.polygon), endpoint=False)[:, np.newaxis, np.newaxis]
+            sides = self.polygon + steps * (np.roll(self.polygon, -1, axis=0) - self.polygon)
+            return np.asarray(self.means + self.amplitudes * sides.swapaxes(0, 1).reshape(-1, 6))
         cycles = self.periods * np.array(self.frequencies, float) * (self.amplitudes != 0)
         angle = np.linspace(0, 2 * math.pi, finer * _SAMPLES * round(cycles.max()), endpoint=False)[:, np.newaxis]
         return np.asarray(self.means + self.amplitudes * np.sin(cycles * angle - np.radians(self.phases)))
@@ -70,10 +81,18 @@ class Table(NamedTuple):
     tests: list[Test]
     of_lives: bool
     warnings: list[str]
+    of_strain: bool = False
+    """Whether the tests' amplitudes and means are strains."""
 
 
-def read_tests(path: Path) -> Table:
-    rows = read_rows(path, _COLUMNS[:6].__contains__, "series,fatigue_limit,torsion_limit,sxx_a,sxy_a,phase_xy_deg")
+def table_rows(path: Path, further_keys: Sequence[str] = ()) -> list[Row]:
+    """Read the rows below the line that names an amplitude."""
+    keys = [*_COLUMNS[:6], *further_keys]
+    return read_rows(path, keys.__contains__, "series,fatigue_limit,torsion_limit,sxx_a,sxy_a,phase_xy_deg")
+
+
+def read_tests(path: Path, rows: list[Row] | None = None) -> Table:
+    rows = rows or table_rows(path)
     unused = [name for name in rows[0].cells if name not in (*_COLUMNS, *_REMARKS)]
     absent = [column for column in _COLUMNS if column not in rows[0].cells]
     for name in unused:
@@ -99,13 +118,11 @@ def _test(row: Row, number: int) -> Test:
         if not amplitudes.any():
             raise InputError("all amplitudes are 0. Give one, or delete the line.")
         ratios = np.where(amplitudes == 0, 1, ratios)
-        frequencies = tuple(Fraction(positive("a frequency ratio", r)).limit_denominator(_MOST_CYCLES) for r in ratios)
-        runout = _TRUTH[one_of("value of runout", row.cells.get("runout", "").lower(), _TRUTH)]
+        frequencies = tuple(Fraction(positive("a frequency ratio", r)).limit_denominator(MOST_CYCLES) for r in ratios)
+        runout = TRUTH[one_of("value of runout", row.cells.get("runout", "").lower(), TRUTH)]
         names = row.cells.get("series") or row.cells.get("material") or "tests", row.cells.get("test") or str(number)
         life = None if cycles is None else positive("cycles", cycles)
         test = Test(row.place, *names, amplitudes, means, phases, frequencies, strengths, life, runout)
-        if test.periods * max(frequencies) > _MOST_CYCLES or not np.allclose(
-            np.array(frequencies, float), ratios, 2e-3
-        ):
-            raise InputError(f"the history must repeat within {_MOST_CYCLES} cycles. Round the frequency ratios.")
+        if test.periods * max(frequencies) > MOST_CYCLES or not np.allclose(np.array(frequencies, float), ratios, 2e-3):
+            raise InputError(f"the history must repeat within {MOST_CYCLES} cycles. Round the frequency ratios.")
     return test

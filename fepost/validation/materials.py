@@ -27,7 +27,7 @@ def read_curves(path: Path, series: Iterable[str]) -> dict[tuple[str, str], Line
     for row in read_rows(path, "coefficient".__eq__, "series,loading,coefficient,exponent,life_variable"):
         coefficient, exponent = row.number("coefficient"), row.number("exponent")
         with located(row.place):
-            loading = one_of("loading", row.cells.get("loading", "").lower(), ("axial", "torsion"))
+            loading = one_of("loading", row.cells.get("loading", "").lower(), ("axial", "torsion", "pulsating"))
             per_cycle = 1 + (one_of("life_variable", row.cells.get("life_variable", "N").upper(), ("N", "2N")) == "2N")
             key = row.cells.get("series") or "tests", loading
             if not -1 <= exponent < 0:
@@ -52,7 +52,7 @@ def with_materials(
     notes, assumed = [], []
     for series, tests in by_series.items():
         lines = _lines(series, tests, curves) if table.of_lives and not material else {}
-        if tests and table.of_lives and not material and len(lines) < 2:
+        if tests and table.of_lives and not material and not {"axial", "torsion"} <= set(lines):
             notes.append(
                 f"{series} is not scored: it lacks an S-N curve in tension or in torsion. Give --curves or --material, "
                 "or three fully reversed failures of each kind, at two amplitudes or more."
@@ -63,7 +63,11 @@ def with_materials(
                 own = material or _material(test, lines)
             if not (test.runout or _calibrates(test, own, table.of_lives)):
                 groups[own].append(test)
-                if own.pulsating_limit is not None and "pulsating_limit" not in test.strengths:
+                if (
+                    own.pulsating_limit is not None
+                    and "pulsating_limit" not in test.strengths
+                    and "pulsating" not in lines
+                ):
                     assumed.append(series)
     if assumed and not material:
         notes.append(f"pulsating_limit is taken as 2σ₋₁σᵤ/(σ₋₁ + 2σᵤ) for {', '.join(dict.fromkeys(assumed))}.")
@@ -82,7 +86,7 @@ def _calibrates(test: Test, material: Material, of_lives: bool) -> bool:
 
 def _lines(series: str, tests: list[Test], curves: Mapping[tuple[str, str], Line]) -> dict[str, Line]:
     """The given curves, or else the most likely straight lines through the series' own plain tests."""
-    lines = {}
+    lines = {"pulsating": curves[series, "pulsating"]} if (series, "pulsating") in curves else {}
     for loading in ("axial", "torsion"):
         plain = [test for test in tests if test.plain_loading == loading]
         if (series, loading) in curves:
@@ -105,6 +109,8 @@ def _material(test: Test, lines: Mapping[str, Line]) -> Material:
         keys |= {"knee_cycles": _REFERENCE, "slope": slope, "slope_after_knee": slope, "torsion_slope": torsion_slope}
         share = test.strengths.get("pulsating_limit", 0) / test.strengths.get("fatigue_limit", math.inf)
         keys["pulsating_limit"] = share * keys["fatigue_limit"] or None
+        if "pulsating" in lines:
+            keys["pulsating_limit"], keys["pulsating_slope"] = lines["pulsating"]
     if not keys.get("pulsating_limit") and "fatigue_limit" in keys and "ultimate_strength" in keys:
         limit, ultimate = keys["fatigue_limit"], keys["ultimate_strength"]
         keys["pulsating_limit"] = 2 * limit * ultimate / (limit + 2 * ultimate) if min(limit, ultimate) > 0 else None
