@@ -8,14 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fepost.arrays import Floats
-from fepost.criteria.lookup import name_of
+from fepost.criteria.lookup import USUAL
 from fepost.criteria.own import Formula
 from fepost.errors import InputError
 from fepost.files.paths import PathLike, as_path
 from fepost.loading.from_arrays import Loading, as_programme
+from fepost.loading.programme import block_places
 from fepost.material.material import Material
 from fepost.notices import warn
 from fepost.output.figures import save_figure
+from fepost.solvers.for_arrays import method_for
 from fepost.solvers.method import Method
 from fepost.solvers.solve import solve
 
@@ -62,10 +64,11 @@ class SNDiagram:
 def sn_diagram(
     stress: Loading,
     material: Material,
-    criterion: str | Formula = "findley",
+    criterion: str | Formula = USUAL,
     *,
     rule: str = "miner",
     cycles: ArrayLike | None = None,
+    temperature: float | None = None,
     **options: object,
 ) -> SNDiagram:
     """Make the diagram of one point, with the arguments of `evaluate`. Past the end, the last block goes on.
@@ -75,21 +78,29 @@ def sn_diagram(
     given = as_programme(stress)
     if len(given.stress[0]) != 1 or not all(np.isfinite(part).all() for part in given.stress):
         raise InputError("a diagram is for one point. Give finite stresses (steps, 6), such as results.stress[row].")
-    criterion = name_of(criterion)
-    method = Method(criterion, rule, options, material, given.programme)
+    method = method_for(given, material, criterion, rule, options, temperature).at_row(0)
     warn(method.notices)
     frames, row = given.frames(np.arange(1)), np.arange(1)
-    return diagram_of(method, lambda n: solve(method.until(n), [frames], row).nesf[0], cycles, f"{criterion}, {rule}")
+    return diagram_of(
+        method, lambda n: solve(method.until(n), [frames], row).nesf[0], cycles, f"{method.criterion_name}, {rule}"
+    )
 
 
 def diagram_of(
     method: Method, nesf_after: Callable[[float], float], cycles: ArrayLike | None, subject: str
 ) -> SNDiagram:
+    if method.takes_strain:
+        raise InputError("elastic-plastic results have no NESF, and so no diagram. Give the elastic stress.")
     if not method.gives_life:
         raise InputError("a diagram needs an S-N curve. Add knee_cycles and slope to the material.")
-    ends, counts = method.repeats.cumsum(), _counts(cycles, method.repeats)
+    places, counts = block_places(method.programme), _counts(cycles, method.repeats)
+    ends = method.repeats.cumsum()[np.append(np.diff(places) > 0, True)]  # a histogram or a sweep is one block
+    if cycles is None and len(ends) == 1 and method.programme[0].is_random:  # one run may hold millions of cycles
+        counts = ends * np.logspace(-4, 4, 33 if method.programme[0].is_spectral else 9)
     nesf = [nesf_after(count) for count in counts]
-    units = sorted({"passes" if stage.rainflow else "cycles" for stage in method.programme})
+    units = sorted(
+        {"runs" if stage.is_spectral else "passes" if stage.rainflow else "cycles" for stage in method.programme}
+    )
     return SNDiagram(counts, np.array(nesf), " and ".join(units), ends, f"Generalised S-N diagram: {subject}")
 
 

@@ -2,15 +2,17 @@
 
 import functools
 import math
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fepost.arrays import Floats
-from fepost.criteria.criterion import Criterion, History, Validity
+from fepost.criteria.criterion import Criterion, History, Validity, Variants
 from fepost.jit.kernel import kernel
 from fepost.loading.history import Path, Weights, fill_path, path_scratch
-from fepost.material.material import Strength
+from fepost.material.material import Material, Strength
+from fepost.notices import Notice, warning
 from fepost.planes.measures import PlaneScratch, on_plane, plane_scratch, shear_mean
 
 
@@ -49,11 +51,11 @@ def _quadrature(rings: int = 7) -> Floats:
     return np.column_stack([radius * np.cos(angle), radius * np.sin(angle), z, weights[ring] / (4 * rings)])
 
 
-def _means_over_planes(history: History, *_: object) -> MeansOverPlanes:
+def _means_over_planes(least_mean: float, history: History, *_: object) -> MeansOverPlanes:
     sums, path = np.zeros((4, len(history.frames))), path_scratch(history.weights)
     _fill(history.frames, history.weights, _quadrature(), sums, path, plane_scratch(len(path.states)))
     means = sums[2:] / np.maximum(sums[:2], 1e-300)
-    return MeansOverPlanes(np.sqrt(sums[0]), np.sqrt(sums[1]), np.sqrt(means[0]), means[1])
+    return MeansOverPlanes(np.sqrt(sums[0]), np.sqrt(sums[1]), np.sqrt(means[0]), np.maximum(means[1], least_mean))
 
 
 @kernel
@@ -71,10 +73,27 @@ def _fill(frames: Floats, weights: Weights, planes: Floats, sums: Floats, path: 
             sums[3, node] += stress * found.normal_mean
 
 
-CRITERION = Criterion(
-    formula=liu_zenner,
-    measures=MeansOverPlanes,
-    find_measures=_means_over_planes,
-    needs=("fatigue_limit", "torsion_limit", "pulsating_limit"),
-    validity=Validity("torsion_limit", 1 / math.sqrt(3), math.sqrt(3) / 2),
+class _WithCredit(Criterion):
+    """Its term for a compressive mean is negative, and can cancel all the others."""
+
+    def stricter_options(self, material: Material, options: Mapping[str, Any]) -> tuple[dict[str, Any], Notice]:
+        text = (
+            "{place} passes only by liu-zenner's credit for a compressive mean, which can be many times too high. "
+            'State compression = "ignored", or choose papuga.'
+        )
+        return {"compression": "ignored"}, warning("criterion-range", text)
+
+
+_KEYS: dict[str, Any] = {
+    "formula": liu_zenner,
+    "measures": MeansOverPlanes,
+    "needs": ("fatigue_limit", "torsion_limit", "pulsating_limit"),
+    "validity": Validity("torsion_limit", 1 / math.sqrt(3), math.sqrt(3) / 2),
+}
+CRITERION = Variants(
+    "compression",
+    {
+        "credited": _WithCredit(find_measures=functools.partial(_means_over_planes, -math.inf), **_KEYS),
+        "ignored": Criterion(find_measures=functools.partial(_means_over_planes, 0.0), **_KEYS),
+    },
 )

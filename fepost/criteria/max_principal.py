@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 from fepost.criteria.criterion import Variants
+from fepost.criteria.mean_stress import FKM, HAIGH, WALKER
 from fepost.criteria.plane_criterion import PlaneCriterion
 from fepost.material.material import Strength
 from fepost.planes.measures import Plane
@@ -38,5 +39,8 @@ CRITERION = Variants(
         "goodman": _on_normal_stress(formula=goodman, needs=("fatigue_limit", "ultimate_strength")),
         "gerber": _on_normal_stress(formula=gerber, needs=("fatigue_limit", "ultimate_strength")),
         "swt": _on_normal_stress(formula=smith_watson_topper, needs=("fatigue_limit",)),
+        "fkm": FKM,
+        "walker": WALKER,
+        "haigh": HAIGH,
     },
 )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fepost.arrays import Bools, Floats
+from fepost.criteria.lookup import Unstated
 from fepost.diagnostics.solved import Solved
 from fepost.loading.history import history_of
 from fepost.material.material import sn_curve, torsion_curve
@@ -13,7 +14,12 @@ _SHEARED, _OFF_CENTRE = 0.2, 0.2
 
 
 def criterion_notices(solved: Solved) -> list[Notice]:
-    return [*shear_curve_unused(solved), *mean_stress_unseen(solved), *under_stricter_options(solved)]
+    return [
+        *shear_curve_unused(solved),
+        *mean_stress_unseen(solved),
+        *mean_stress_ignored(solved),
+        *under_stricter_options(solved),
+    ]
 
 
 def shear_curve_unused(solved: Solved) -> list[Notice]:
@@ -59,6 +65,31 @@ def mean_stress_unseen(solved: Solved) -> list[Notice]:
 
     suspect = solved.at(solved.matters(solved.evaluation.nesf) | solved.fails_with(load=2.0), has_mean) > 0
     return solved.notices(notice.code, suspect, suspect & solved.fails_with(load=2.0), notice.text)
+
+
+def mean_stress_ignored(solved: Solved) -> list[Notice]:
+    """Look for a tensile mean under `max-principal`, unless the user has chosen what to do about it."""
+    method = solved.method
+    if not (isinstance(method.options.get("mean_stress"), Unstated) and method.rule.uses_criterion):
+        return []
+    if all(stage.excitation and stage.excitation.profile and not stage.static for stage in method.programme):
+        return []
+
+    def mean_over_amplitude(cycle: Floats) -> Floats:
+        """Take the plane with the greatest range of normal stress."""
+        ranges, axes = np.linalg.eigh(as_matrices(cycle[:, 1] - cycle[:, 0]))
+        normals = axes[np.arange(len(axes)), :, np.abs(ranges).argmax(axis=1)]
+        sums = np.einsum("ni,nij,nj->n", normals, as_matrices(cycle.sum(axis=1)), normals)
+        return np.asarray(sums / (np.abs(ranges).max(axis=1) + 1e-300))
+
+    candidates = solved.matters(solved.evaluation.nesf)
+    with np.errstate(over="ignore"):
+        suspect = solved.of_largest_cycles(candidates, method.programme, mean_over_amplitude) > _OFF_CENTRE
+    text = (
+        "the stress at {place} has a tensile mean, which max-principal ignores, so it may be understated. Choose a "
+        'mean_stress such as "fkm" or "goodman". If the S-N curve allows for the mean already, state "none".'
+    )
+    return solved.notices("mean-stress-ignored", suspect, np.zeros_like(suspect), text)
 
 
 def under_stricter_options(solved: Solved) -> list[Notice]:

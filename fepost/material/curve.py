@@ -84,3 +84,12 @@ def through_points(points: Points, slope_after_knee: float | None) -> tuple[SNCu
         points, slope_after_knee = points[:-1], slope_after_knee or math.inf
     slopes = [math.log(n2 / n1) / math.log(s1 / s2) for (n1, s1), (n2, s2) in pairwise(points)]
     return with_knee([n for n, _ in points[1:]], slopes, slope_after_knee), points[-1][1]
+
+
+def beside(tension: SNCurve, points: Points, slope_after_knee: float | None = None) -> SNCurve:
+    """Make another test's curve of a table. Past its knee it bends as tension does, to a true limit if that has one."""
+    after_knee = slope_after_knee or (math.inf if math.isinf(tension.slopes[-1]) else None)
+    curve = through_points(points, after_knee)[0]
+    if after_knee or math.isinf(curve.slopes[-1]):
+        return curve
+    return with_knee(curve.cycles, curve.slopes[:-1], tension.bent_like(curve.slopes[-2]))
