@@ -9,7 +9,7 @@ import numpy as np
 from fepost.arrays import Bools, Floats
 from fepost.averaging.settings import AveragingRadius
 from fepost.averaging.threshold import crack_front, crack_tip_average, line_factor
-from fepost.criteria.lookup import default_options
+from fepost.criteria.lookup import default_options, is_strain_life
 from fepost.errors import InputError, located
 from fepost.job.job import Analysis, Job
 from fepost.loading.block import Block
@@ -23,15 +23,19 @@ from fepost.solvers.problem import Problem, site_nesf
 _POISSON = 0.3
 
 
+def has_radius(analysis: Analysis) -> bool:
+    return analysis.averaging is not None and analysis.averaging.kind != "fkm"
+
+
 def check_radii(job: Job) -> None:
     """Make sure that each averaged analysis can have a radius, before the results are read."""
     stated = [None, *(region.radius for region in job.regions)]
     for analysis in job.analyses:
-        if analysis.averaging and not analysis.averaging.radius:
+        if analysis.averaging and has_radius(analysis) and not analysis.averaging.radius:
             for number, (material, radius) in enumerate(zip(job.materials(), stated, strict=True)):
                 with located(f"region {number}" if number else None):
                     _ = radius or _critical_distance(analysis, material)
-    if any(stated) and not any(analysis.averaging for analysis in job.analyses):
+    if any(stated) and not any(map(has_radius, job.analyses)):
         raise InputError(
             'a region has a radius, but nothing is averaged. Add averaging = { kind = "ball" } to an analysis.'
         )
@@ -54,13 +58,14 @@ def site_radii(own: Sequence[AveragingRadius], zones: Sequence[Bools]) -> Floats
 
 
 def found_radius(analysis: Analysis, material: Material, results: Results) -> AveragingRadius:
-    assert analysis.averaging and material.fatigue_limit
+    assert analysis.averaging
     averaging, length = analysis.averaging, _critical_distance(analysis, material)
     if averaging.kind in ("point", "line"):
         return AveragingRadius(length / 2 * (1 if averaging.kind == "point" else line_factor(averaging.weight)), length)
+    assert material.fatigue_limit
     options = {key: value for key, value in analysis.options.items() if key in default_options(analysis.criterion)}
     options |= {"plane": [0, 1, 0]} if "plane" in options else {}
-    plain = replace(material, surface_factor=1.0, survival_probability=0.5)
+    plain = replace(material, surface_factor=1.0, roughness=None, treatment_factor=None, survival_probability=0.5)
     method = Method(
         analysis.criterion, "miner", options, plain, as_programme(Block(np.zeros((1, 6)), ratio=-1)).programme
     )
@@ -80,6 +85,13 @@ def _critical_distance(analysis: Analysis, material: Material) -> float:
     """Find L = (ΔK_th/2σ₋₁)²/π, unless it is stated."""
     assert analysis.averaging
     stated = analysis.averaging.critical_distance
+    if is_strain_life(analysis.criterion):
+        if stated and analysis.averaging.kind in ("point", "line"):
+            return stated
+        raise InputError(
+            f"{analysis.name}: strain-life has no fatigue threshold for a radius to follow from. Give radius, "
+            "or find it from a notched specimen with `fepost calibrate`."
+        )
     if not (stated or material.threshold_sif):
         raise InputError(
             f"{analysis.name}: averaging has no radius. Give radius, or add threshold_sif to the material, "

@@ -17,7 +17,7 @@ from fepost.averaging.whole_body import whole_body
 from fepost.errors import InputError
 from fepost.execution.chunks import Progress
 from fepost.execution.store import blank, made, nan_frames
-from fepost.mesh.results import Results
+from fepost.mesh.results import Frame, Results
 from fepost.mesh.surface import all_free_faces
 from fepost.notices import Notice, warn, warning
 
@@ -98,6 +98,22 @@ def average(
     averaging, sites = Averaging(radius="" if radius is None else radius, **keys), len(results.stress)
     if kind == "disc":
         raise InputError("a disc's average depends on the plane, so it is no field. Give it to a fepost.Analysis.")
-    averaged = non_local(results, averaging, np.full(sites, float(radius)), np.ones(sites, bool)).field
-    warn(averaged.notices)
-    return replace(averaged, notices=results.notices + averaged.notices)
+    notices: dict[Notice, None] = {}
+
+    def averaged(stress: Floats) -> Floats:
+        if not stress.shape[1]:
+            return stress
+        frames = results.frames if stress is results.stress else (Frame(0, 0, 0.0),) * stress.shape[1]
+        own = replace(results, stress=stress, frames=frames)
+        field = non_local(own, averaging, np.full(sites, float(radius)), np.ones(sites, bool)).field
+        notices.update(dict.fromkeys(field.notices))
+        return field.stress
+
+    found = replace(
+        results,
+        stress=averaged(results.stress),
+        modes=results.modes and replace(results.modes, stress=averaged(results.modes.stress)),
+        responses=tuple(replace(own, parts=averaged(own.parts)) for own in results.responses),
+    )
+    warn(notices)
+    return replace(found, notices=(*results.notices, *notices))

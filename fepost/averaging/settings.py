@@ -9,7 +9,7 @@ from fepost.averaging.weights import Weight, checked_weight
 from fepost.errors import InputError, Keyed, located, number, one_of, positive
 from fepost.tensors.vectors import Vector, stated_normal
 
-KINDS = ("ball", "disc", "point", "line")
+KINDS = ("ball", "disc", "point", "line", "fkm")
 
 _AXES = {"x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0)}
 _PLANE = 'Write symmetry = ["x", "y = 20"], or [{ normal = "x", at = 0, antisymmetric = [3] }].'
@@ -61,10 +61,12 @@ class Averaging(Keyed):
     symmetry: tuple[Mirror, ...] = ()
     axisymmetric: bool | None = None
     """About the y axis. By default, what the deck says."""
+    mm_per_unit: float | None = None
+    """For the kind "fkm", whose gradient is in 1/mm: the model's unit of length, if it is another."""
 
     def __post_init__(self) -> None:
         one_of("kind of averaging", self.kind, KINDS)
-        for key in ("radius", "critical_distance"):
+        for key in ("radius", "critical_distance", "mm_per_unit"):
             if getattr(self, key) is not None:
                 positive(key, getattr(self, key))
         if self.radius and self.critical_distance:
@@ -72,10 +74,14 @@ class Averaging(Keyed):
         if not isinstance(self.axisymmetric, bool | None):
             raise InputError(f"axisymmetric must be true or false, not {self.axisymmetric!r}.")
         with located("symmetry"):
-            planes: Any = self.symmetry
-            mirrors = tuple(map(_mirror, planes if isinstance(planes, list | tuple) else [planes]))
-            _check_mirrors(mirrors)
+            check_mirrors(mirrors := mirrors_of(self.symmetry))
         vars(self).update(weight=checked_weight(self.weight), symmetry=mirrors)
+        if self.kind == "fkm" and (self.radius or self.critical_distance or self.weight != "uniform"):
+            raise InputError(
+                'kind = "fkm" goes by the gradient at the surface, and has no radius or weight. Leave that out.'
+            )
+        if self.mm_per_unit and self.kind != "fkm":
+            raise InputError('mm_per_unit belongs to kind = "fkm". A radius is in the unit of the model.')
         if self.kind == "point" and self.weight != "uniform":
             raise InputError("a point has no weight. Leave it out.")
 
@@ -97,6 +103,10 @@ def averaging_table(averaging: Averaging) -> dict[str, Any]:
     return {"kind": averaging.kind} | {f.name: table[f.name] for f in fields(averaging) if table[f.name] != f.default}
 
 
+def mirrors_of(planes: object) -> tuple[Mirror, ...]:
+    return tuple(map(_mirror, planes if isinstance(planes, list | tuple) else [planes]))
+
+
 def _mirror(plane: object) -> Mirror:
     if isinstance(plane, Mirror):
         return plane
@@ -108,7 +118,7 @@ def _mirror(plane: object) -> Mirror:
     raise InputError(f"{plane!r} is not a plane. {_PLANE}")
 
 
-def _check_mirrors(mirrors: tuple[Mirror, ...]) -> None:
+def check_mirrors(mirrors: tuple[Mirror, ...]) -> None:
     for k, one in enumerate(mirrors):
         for other in mirrors[:k]:
             cosine = sum(a * b for a, b in zip(one.normal, other.normal, strict=True))

@@ -20,6 +20,7 @@ _OFF_THRESHOLD = 1 / 0.68
 """Under a shear criterion, a point or a line reads a long crack at its threshold so many times too low."""
 _FLATTERING = ("axisymmetry", "crack-guessed", "radius-size", "shell-averaged", "symmetry-misfit", "symmetry-missing")
 """The codes of faults that can take an average too low."""
+_MOST_SUPPORT = 10.0
 _EXPANDED = ("hex8", "hex20", "wedge6", "wedge15")
 
 
@@ -28,7 +29,8 @@ def averaging_notices(
 ) -> list[Notice]:
     """Check an averaged analysis. A notice on the average voids a check that the local stress would fail."""
     support = solved.evaluation.support_factor
-    assert support is not None
+    if support is None:  # elastic-plastic results have no NESF to take it from
+        support = np.full(len(solved.rows), _MOST_SUPPORT)
     saved = solved.fails_with(load=support)
     could_be_worst = saved | (solved.evaluation.nesf * np.fmax(support, 1.0) >= solved.worst_nesf)
     sites = np.isin(solved.rows, hot_sites) & could_be_worst
@@ -39,14 +41,15 @@ def averaging_notices(
     for place in _nearest_to_ends(results, solved, could_be_worst, reach.radius):
         found += _cut(results, averaging, reach.radius, solved.rows[place])
     if saved.any():
-        found = [_voided(notice, solved.place(saved)) for notice in found]
+        fails = "may fail" if solved.evaluation.support_factor is None else "fails"
+        found = [_voided(notice, f"The local stress {fails} the check at {solved.place(saved)}.") for notice in found]
     return found + _off_threshold(solved, averaging, reach)
 
 
-def _voided(notice: Notice, place: str) -> Notice:
+def _voided(notice: Notice, reason: str) -> Notice:
     if notice.code not in _FLATTERING:
         return notice
-    return replace(notice, severity=Severity.VOID, text=f"{notice.text} The local stress fails the check at {place}.")
+    return replace(notice, severity=Severity.VOID, text=f"{notice.text} {reason}")
 
 
 def _nearest_to_ends(results: Results, solved: Solved, chosen: Bools, radius: float) -> Iterable[int]:

@@ -9,6 +9,8 @@ def averaging_text(findings: Findings, analysis: Analysis) -> str:
     averaging, mesh = analysis.averaging, findings.mesh
     if averaging is None:
         return "local"
+    if averaging.kind == "fkm":
+        return "at the surface, with the support factor of the FKM guideline (2012)"
     turns = mesh.axisymmetric and mesh.is_flat() if averaging.axisymmetric is None else averaging.axisymmetric
     flat = mesh.dimensions().max() == 2 and not turns
     how = {
