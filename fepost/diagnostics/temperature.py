@@ -25,6 +25,7 @@ def temperature_notices(results: Results, covered: Bools) -> list[Notice]:
     text = (
         f"the results have temperatures from {np.nanmin(lowest):.4g} to {np.nanmax(highest):.4g} "
         f"({results.site_name(int(np.nanargmax(highest)))}), which is far from room temperature if it is in °C. The "
-        "material's strengths are used as they are stated, so give those for that temperature."
+        "material's strengths are used as they are stated, so give those for that temperature, "
+        "or a table at_temperature."
     )
     return [warning("temperature", text)]

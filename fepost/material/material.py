@@ -1,6 +1,7 @@
 """A material's fatigue strengths."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Any, NamedTuple, Self
@@ -9,19 +10,31 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fepost.errors import InputError, Keyed, number, positive
-from fepost.material.curve import Points, SNCurve, Value, checked_points, through_points, with_knee
+from fepost.material.curve import Points, SNCurve, Value, beside, checked_points, through_points, with_knee
+from fepost.material.cyclic_curve import checked_cyclic_points
 from fepost.material.estimate import estimated_keys
 from fepost.material.fit import fitted_keys
+from fepost.material.fit_strain_life import fitted_strain_keys
+from fepost.material.haigh import checked_mean_stress_keys
 from fepost.material.library import built_in_keys
+from fepost.material.strain_keys import check_strain_keys
+from fepost.material.surface import check_surface, knee_factor, with_surface
+from fepost.material.tables import temperature_keys
 
 _FATIGUE_STRENGTHS = ("fatigue_limit", "torsion_limit", "pulsating_limit")
 _CREEP = ("creep_strength", "creep_time", "creep_slope")
 _POSITIVE = (
     *_FATIGUE_STRENGTHS,
     *("ultimate_strength", "yield_strength", "knee_cycles", "torsion_knee_cycles", "incubation_time", "threshold_sif"),
+    "pulsating_knee_cycles",
     *_CREEP[:2],
 )
-_SLOPES = ("slope", "slope_after_knee", "torsion_slope", "torsion_slope_after_knee", "creep_slope")
+_SLOPES: tuple[str, ...] = ("slope", "slope_after_knee", "torsion_slope", "torsion_slope_after_knee", "creep_slope")
+_SLOPES += ("pulsating_slope", "pulsating_slope_after_knee")
+_OF_OTHER_CURVES = (
+    *(f"{test}_{key}" for test in ("torsion", "pulsating") for key in ("knee_cycles", "slope", "slope_after_knee")),
+    "sn_points_by_ratio",
+)
 
 
 class Strength(NamedTuple):
@@ -34,6 +47,8 @@ class Strength(NamedTuple):
     level: Value = 1.0
     """The strength in tension over the stated fatigue limit."""
     poisson: float = math.nan
+    on_mean_stress: tuple[Value, ...] = ()
+    """The constants of a correction for the mean stress."""
 
     def scaled(self, factor: Value) -> "Strength":
         """Multiply the fatigue strengths, and leave the ultimate strength as it is."""
@@ -76,6 +91,19 @@ class Material(Keyed):
     torsion_slope_after_knee: float | None = None
     torsion_sn_points: Points | None = None
     """Torsion's own curve. What is not given of it follows tension."""
+    pulsating_knee_cycles: float | None = None
+    pulsating_slope: float | None = None
+    pulsating_slope_after_knee: float | None = None
+    pulsating_sn_points: Points | None = None
+    """The same for tension at R = 0."""
+    mean_stress_sensitivity: float | None = None
+    """M of the FKM guideline."""
+    walker_exponent: float | None = None
+    """γ in σa^γ·σmax^(1−γ)."""
+    haigh_points: Points | None = None
+    """Rows of (mean, amplitude) at the knee."""
+    sn_points_by_ratio: Points | None = None
+    """Rows of (R, cycles, amplitude): S-N curves at other stress ratios than −1."""
     threshold_sif: float | None = None
     """The full range ΔK_th of a long crack at R = −1, in stress·√(the model's length)."""
     surface_factor: float = 1.0
@@ -90,11 +118,44 @@ class Material(Keyed):
     """b in time to rupture ∝ σ^−b."""
     incubation_time: float | None = None
     """Over which the stress is averaged before it is compared with the ultimate strength."""
+    roughness: float | None = None
+    """Rz in µm. It needs `group`, and `ultimate_strength` in MPa."""
+    treatment_factor: float | None = None
+    """Multiplies the fatigue limits. As roughness does, it fades towards 1000 cycles."""
+    group: str | None = None
+    """The FKM guideline's group of materials, such as "steel" or "cast-aluminium"."""
+    youngs_modulus: float | None = None
+    fatigue_strength_coefficient: float | None = None
+    fatigue_strength_exponent: float | None = None
+    fatigue_ductility_coefficient: float | None = None
+    fatigue_ductility_exponent: float | None = None
+    """σf′, b, εf′ and c of the strain-life curve εa = (σf′/E)(2N)^b + εf′(2N)^c."""
+    shear_strength_coefficient: float | None = None
+    shear_strength_exponent: float | None = None
+    shear_ductility_coefficient: float | None = None
+    shear_ductility_exponent: float | None = None
+    """The same in torsion, with G and the engineering shear strain."""
+    cyclic_strength_coefficient: float | None = None
+    cyclic_hardening_exponent: float | None = None
+    """K′ and n′ of the cyclic curve ε = σ/E + (σ/K′)^(1/n′). By default they follow from the strain-life curve."""
+    cyclic_points: Points | None = None
+    """Rows of the amplitudes of total strain and of stress, in place of K′ and n′."""
+    nonproportional_hardening: float | None = None
+    """The share by which the cyclic curve's stress is higher on a circular path."""
+    at_temperature: Mapping[str, Sequence[float]] | str | None = None
+    """Lists of `temperature` and of the values that change with it, or "fkm" for that guideline's factor."""
 
     def __post_init__(self) -> None:
+        vars(self).update(temperature_keys(vars(self)))
         self._check_each_value()
+        if self.cyclic_points is not None:
+            vars(self).update(cyclic_points=checked_cyclic_points(self.cyclic_points))
+        check_strain_keys(vars(self))
         self._take_points("", "fatigue_limit")
         self._take_points("torsion_", "torsion_limit")
+        self._take_points("pulsating_", "pulsating_limit")
+        check_surface(self)
+        vars(self).update(checked_mean_stress_keys(self))
         for key in (*_FATIGUE_STRENGTHS, "yield_strength"):
             value = getattr(self, key)
             if value is not None and self.ultimate_strength is not None and value > self.ultimate_strength:
@@ -104,21 +165,38 @@ class Material(Keyed):
                 )
         if len({getattr(self, key) is None for key in _CREEP}) > 1:
             raise InputError(f"creep needs all of {', '.join(_CREEP)}. Add the others.")
-        own = [key for key in ("knee_cycles", "slope", "slope_after_knee") if getattr(self, f"torsion_{key}")]
-        if own and sn_curve(self) is None:
-            raise InputError(f"torsion_{own[0]} needs a curve for tension too. Add knee_cycles and slope.")
-        if self.survival_probability != 0.5 and (self.scatter is None or sn_curve(self) is None):
+        for key in _OF_OTHER_CURVES:
+            if getattr(self, key) and sn_curve(self) is None:
+                raise InputError(f"{key} needs a curve for tension too. Add knee_cycles and slope.")
+            if getattr(self, key) and key.startswith("pulsating") and not self.pulsating_limit:
+                raise InputError(f"{key} needs pulsating_limit, the amplitude at that curve's knee. Add it.")
+        has_curve = sn_curve(self) or (
+            self.fatigue_strength_coefficient and not (self.fatigue_limit or self.torsion_limit)
+        )
+        if self.survival_probability != 0.5 and (self.scatter is None or not has_curve):
             raise InputError(
                 "survival_probability needs an S-N curve and its scatter, the standard deviation of log10(life). "
                 "Give knee_cycles, slope and scatter, or get them from Material.fit."
             )
 
     @classmethod
-    def fit(cls, amplitudes: ArrayLike, cycles: ArrayLike, run_outs: ArrayLike | None = None, **keys: Any) -> Self:
+    def fit(
+        cls,
+        amplitudes: ArrayLike,
+        cycles: ArrayLike,
+        run_outs: ArrayLike | None = None,
+        *,
+        strain_amplitudes: ArrayLike | None = None,
+        **keys: Any,
+    ) -> Self:
         """The most likely curve and scatter for tests in fully reversed tension. `run_outs` marks the unbroken ones.
 
         Material.fit([520, 470, 430, 400], [9e4, 3e5, 5e5, 1e7], [0, 0, 0, 1], survival_probability=0.95)
+
+        With `strain_amplitudes` and `youngs_modulus`, it gives the strain-life curve and the cyclic curve instead.
         """
+        if strain_amplitudes is not None:
+            return cls(**fitted_strain_keys(strain_amplitudes, amplitudes, cycles, run_outs, keys))
         return cls(**fitted_keys(amplitudes, cycles, run_outs, keys))
 
     @classmethod
@@ -174,8 +252,35 @@ class Material(Keyed):
         vars(self).update(from_table | {key: points})
 
 
+def check_one_temperature(material: Material, purpose: str) -> None:
+    if material.at_temperature is not None:
+        raise InputError(
+            f"{purpose} knows no temperature. Leave at_temperature out, and state the material's values at yours."
+        )
+
+
 def sn_curve(material: Material) -> SNCurve | None:
     """The material's S-N curve in tension, if it has one."""
+    polished = polished_curve(material)
+    return polished and with_surface(polished, knee_factor(material))
+
+
+def torsion_curve(material: Material) -> SNCurve | None:
+    """Give the S-N curve in torsion.
+
+    It equals that in tension unless some part of it is given, or the part is rough.
+    """
+    polished = _polished_beside_tension(material, "torsion")
+    return polished and with_surface(polished, knee_factor(material, in_shear=True))
+
+
+def pulsating_curve(material: Material) -> SNCurve | None:
+    """Give the S-N curve at R = 0, which equals the fully reversed one unless some part of it is given."""
+    polished = _polished_beside_tension(material, "pulsating")
+    return polished and with_surface(polished, knee_factor(material))
+
+
+def polished_curve(material: Material) -> SNCurve | None:
     if material.sn_points:
         return through_points(material.sn_points, material.slope_after_knee)[0]
     if material.knee_cycles is None or material.slope is None:
@@ -183,37 +288,46 @@ def sn_curve(material: Material) -> SNCurve | None:
     return with_knee([material.knee_cycles], [material.slope], material.slope_after_knee)
 
 
-def torsion_curve(material: Material) -> SNCurve | None:
-    """Give the S-N curve in torsion. It equals that in tension unless some part of it is given."""
-    tension, after_knee = sn_curve(material), material.torsion_slope_after_knee
+def _polished_beside_tension(material: Material, test: str) -> SNCurve | None:
+    """Give the curve of the test "torsion" or "pulsating". What is not given of it follows reversed tension."""
+    points, knee, slope, after_knee = (
+        getattr(material, f"{test}_{key}") for key in ("sn_points", "knee_cycles", "slope", "slope_after_knee")
+    )
+    tension = polished_curve(material)
     if tension is None:
         return None
-    # A true limit in tension is one in torsion too.
-    after_knee = after_knee or (math.inf if math.isinf(tension.slopes[-1]) else None)
-    if material.torsion_sn_points:
-        curve = through_points(material.torsion_sn_points, after_knee)[0]
-        flat = after_knee or math.isinf(curve.slopes[-1])
-        return curve if flat else with_knee(curve.cycles, curve.slopes[:-1], tension.bent_like(curve.slopes[-2]))
-    knee = material.torsion_knee_cycles or tension.knee_cycles
-    if material.torsion_slope:
-        return with_knee([knee], [material.torsion_slope], after_knee or tension.bent_like(material.torsion_slope))
+    if points:
+        return beside(tension, points, after_knee)
+    knee, after_knee = knee or tension.knee_cycles, after_knee or (math.inf if math.isinf(tension.slopes[-1]) else None)
+    if slope:
+        return with_knee([knee], [slope], after_knee or tension.bent_like(slope))
     cycles = [n * (knee / tension.knee_cycles) for n in tension.cycles]
     return with_knee(cycles, tension.slopes[:-1], after_knee or tension.slopes[-1])
 
 
+def log_life_lost(material: Material) -> float:
+    """Give the logarithm of the median life over the life that the stated share of parts survives."""
+    return NormalDist().inv_cdf(material.survival_probability) * (material.scatter or 0) * math.log(10)
+
+
+def survival_factor(material: Material) -> float:
+    """Give the factor on the strengths of the S-N curve that stands for that loss of life."""
+    polished = polished_curve(material)
+    return math.exp(-log_life_lost(material) / min(polished.slopes[:-1])) if polished else 1.0
+
+
 def strength_at(material: Material, log_cycles: Value) -> Strength:
     """The strengths at a life, or the limits if there is no curve. The ultimate strength does not move."""
-    tension, torsion = sn_curve(material), torsion_curve(material)
-    in_tension: Value = material.surface_factor
-    in_torsion = in_tension
-    if tension and torsion:
-        shift = NormalDist().inv_cdf(material.survival_probability) * (material.scatter or 0) / min(tension.slopes[:-1])
-        factor = material.surface_factor * 10**-shift
-        in_tension, in_torsion = (factor * np.exp(curve.log_level(log_cycles)) for curve in (tension, torsion))
+    factor = material.surface_factor * survival_factor(material)
+
+    def level(curve: SNCurve | None, in_shear: bool = False) -> Value:
+        return factor * knee_factor(material, in_shear) * (np.exp(curve.log_level(log_cycles)) if curve else 1.0)
+
+    in_tension, in_torsion = level(sn_curve(material)), level(torsion_curve(material), in_shear=True)
     return Strength(
         tension=in_tension * (material.fatigue_limit or math.nan),
         torsion=in_torsion * (material.torsion_limit or math.nan),
-        pulsating=in_tension * (material.pulsating_limit or math.nan),
+        pulsating=level(pulsating_curve(material)) * (material.pulsating_limit or math.nan),
         ultimate=material.ultimate_strength or math.nan,
         level=in_tension,
         poisson=math.nan if material.poisson_ratio is None else material.poisson_ratio,

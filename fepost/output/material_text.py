@@ -1,7 +1,5 @@
 """The materials of a job in words, so that each hot spot can name its own."""
 
-from dataclasses import asdict
-
 from fepost.job.job import Job
 from fepost.material.material import Material
 
@@ -14,11 +12,11 @@ def material_label(job: Job, region: int) -> str:
     return f"{name}, region {region}" if name else f"region {region}"
 
 
-def material_lines(job: Job, in_full: bool = False) -> list[str]:
-    """A line for each material. A job with one has it only if there is something to note, or `in_full`."""
+def material_lines(job: Job) -> list[str]:
+    """A line for each material. A job with one has it only if there is something to note."""
     lines = []
     for number, material in enumerate(job.materials()):
-        notes = _values(material) if in_full else _notes(material, bool(job.regions))
+        notes = _notes(material, bool(job.regions))
         if number:
             region = job.regions[number - 1]
             notes += [f"radius {region.radius:g}"] if region.radius else []
@@ -34,14 +32,9 @@ def _notes(material: Material, tell_apart: bool) -> list[str]:
         notes.append(f"fatigue limit {material.fatigue_limit:g}")
     if tell_apart and material.surface_factor != 1:
         notes.append(f"surface factor {material.surface_factor:g}")
+    for key in ("roughness", "treatment_factor"):
+        if getattr(material, key) is not None:
+            notes.append(f"{key.replace('_', ' ')} {getattr(material, key):g}")
     if material.survival_probability != 0.5:
         notes.append(f"for {100 * material.survival_probability:g}% survival")
     return [note for note in notes if note]
-
-
-def _values(material: Material) -> list[str]:
-    stated = {key: value for key, value in asdict(material).items() if value is not None and value is not False}
-    return [
-        f"{key.replace('_', ' ')} {format(value, 'g') if type(value) in (int, float) else value}"
-        for key, value in stated.items()
-    ]

@@ -75,3 +75,8 @@ def scalars_of(name: str, values: ArrayLike, elements: Ints | int, places: Ints 
     """A table by element if it has their labels, and else by node."""
     at_nodes = np.ndim(elements) == 0
     return Scalars(name, np.asarray(values, float), np.asarray(places if at_nodes else elements), at_nodes, instance)
+
+
+def named_field(name: str) -> str:
+    """Give the key in `Results.fields` of a field that the user has named."""
+    return f"named {name.lower()}"

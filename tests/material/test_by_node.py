@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from fepost.loading.from_arrays import as_programme
+from fepost.material.by_node import influence_of
 from fepost.solvers.method import Method
 from fepost.solvers.solve import solve
 from tests.support.cycles import STEEL, sinusoid
@@ -13,8 +14,9 @@ LIMITS = np.array([400.0, 300, 500, 300, 450])
 
 def solved(cycle, criterion, **strengths):
     given = as_programme(np.repeat(cycle[np.newaxis], len(LIMITS), axis=0))
+    method = Method(criterion, "miner", {}, STEEL, given.programme)
     return solve(
-        Method(criterion, "miner", {}, STEEL, given.programme, strengths), given.stress, np.arange(len(LIMITS))
+        method.under(influence_of("a test", LIMITS, strengths, STEEL, False)), given.stress, np.arange(len(LIMITS))
     )
 
 
