@@ -1,13 +1,15 @@
 """The free surface."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from fepost.arrays import Bools, Floats, Ints
+from fepost.errors import InputError
 from fepost.mesh.mesh import Mesh
+from fepost.mesh.sets import members
 from fepost.mesh.shapes import SHAPES, Shape
 from fepost.mesh.topology import topology
 
@@ -104,3 +106,38 @@ def faces_in_plane(mesh: Mesh, normal: Floats, at: float, sizes: Floats) -> tupl
     off = np.maximum(abs(mesh.points @ normal - at) - 1e-5 * abs(mesh.points) @ abs(normal), 0)
     chosen = np.flatnonzero((faces.nodes @ off < 1e-3 * sizes[faces.elements]) & (abs(faces.normals @ normal) > 0.5))
     return faces.elements[chosen], faces.nodes[chosen]
+
+
+Plane = tuple[Floats, float]
+"""The plane normal·x = at."""
+
+
+def chosen_faces(mesh: Mesh, sets: Sequence[str], cuts: Sequence[Plane]) -> Iterator[tuple[Shape, int, Ints]]:
+    """List the free faces that lie in these sets, if any are named, and in none of these planes.
+
+    They come in groups of one shape and one side of its cube, with their elements.
+    """
+    wanted = np.ones(len(mesh.points), bool)
+    if sets:
+        nodes, elements = members(mesh, sets, nodes_first=True)
+        wanted = nodes | mesh.nodes_of(elements)
+    on_planes, is_met = [nodes_in_plane(mesh, plane) for plane in cuts], [False] * len(cuts)
+    sides = [side for shape, _ in mesh.groups() for side in range(2 * shape.dimension)]
+    for side, (shape, own, _, face_nodes) in zip(sides, free_faces(mesh), strict=True):
+        kept = wanted[face_nodes].all(axis=1)
+        for number, on_plane in enumerate(on_planes):
+            is_cut = on_plane[face_nodes].all(axis=1)
+            kept, is_met[number] = kept & ~is_cut, is_met[number] or bool(is_cut.any())
+        if kept.any() and shape.dimension == mesh.dimensions().max():
+            yield shape, side, own[kept]
+    if not all(is_met):
+        raise InputError(
+            f"plane {is_met.index(False) + 1} of the symmetry or the cuts is no face of the model. Check it."
+        )
+
+
+def nodes_in_plane(mesh: Mesh, plane: Plane) -> Bools:
+    """Solvers write coordinates with six digits."""
+    normal, at = plane
+    slack = 1e-5 * abs(mesh.points) @ abs(normal) + 1e-6 * np.ptp(mesh.points, axis=0).max()
+    return np.asarray(abs(mesh.points @ normal - at) <= slack)
