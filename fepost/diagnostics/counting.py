@@ -10,7 +10,7 @@ from fepost.diagnostics.solved import Solved
 from fepost.errors import InputError
 from fepost.loading.cycle_content import cycle_counts, largest_cycles
 from fepost.loading.history import history_of
-from fepost.loading.programme import Stage
+from fepost.loading.programme import Programme, Stage
 from fepost.material.material import strength_at
 from fepost.notices import Notice, void_if
 from fepost.solvers.method import Method
@@ -21,13 +21,16 @@ _MORE_CYCLES = 1.5
 _NEARLY_PRESSURE = 5.0
 """A history is nearly a cycle of pressure if σH varies so many times as much as √J2."""
 _ALTERNATING_SHARE = 0.1
+OPEN_RESIDUE = 'at {place}, residue = "half" leaves out the swing from the end of each pass to the next. Remove it.'
 
 
 def counting_notices(solved: Solved) -> list[Notice]:
     """The checks that need no job, so that `evaluate` makes them too."""
     if not solved.method.rule.uses_cycles:
         return []
-    checks = gated_cycles, transitions_left_out, pressure_cycles, mostly_mean_stress, past_the_knee
+    checks = gated_cycles, transitions_left_out, open_residue, pressure_cycles, mostly_mean_stress, past_the_knee
+    if solved.method.is_strain_life:
+        return transitions_left_out(solved) + open_residue(solved) + pressure_cycles(solved)
     return [notice for check in checks for notice in check(solved)]
 
 
@@ -60,6 +63,23 @@ def transitions_left_out(solved: Solved) -> list[Notice]:
     return solved.notices("transitions-left-out", worse | broken, np.zeros_like(broken), text)
 
 
+def open_residue(solved: Solved) -> list[Notice]:
+    """A history that is repeated goes back to its start, and half cycles leave that swing out."""
+    programme = solved.method.programme
+    if not any(map(is_repeated_open, programme)):
+        return []
+    worse, broken = solved.compare(solved.method.changed(closed(programme)), _everywhere(solved))
+    return solved.notices("open-residue", worse | broken, broken, OPEN_RESIDUE)
+
+
+def is_repeated_open(stage: Stage) -> bool:
+    return stage.rainflow and stage.residue == "half" and (stage.repeats or 1) > 1
+
+
+def closed(programme: Programme) -> Programme:
+    return [replace(stage, residue="closed") if is_repeated_open(stage) else stage for stage in programme]
+
+
 def pressure_cycles(solved: Solved) -> list[Notice]:
     """A counted cycle's normal stress is limited by its shear, of which a cycle of pressure has next to none."""
     method = solved.method
@@ -90,7 +110,11 @@ def pressure_cycles(solved: Solved) -> list[Notice]:
 def mostly_mean_stress(solved: Solved) -> list[Notice]:
     """Cycles whose amplitude alone would give under a tenth of their NESF."""
     method, nesf = solved.method, solved.evaluation.nesf
-    cycles = [(stage, n) for stage, n in zip(method.programme, method.repeats, strict=True) if not stage.rainflow]
+    cycles = [
+        (stage, n)
+        for stage, n in zip(method.programme, method.repeats, strict=True)
+        if not (stage.rainflow or stage.excitation)
+    ]
     applies = method.counts_cycles and method.criterion.has_amplitudes and method.rule.uses_criterion
     if not applies or len(cycles) < len(method.programme) or method.rule.has_static_terms:
         return []
@@ -133,7 +157,8 @@ def past_the_knee(solved: Solved) -> list[Notice]:
 def several_cycles(solved: Solved) -> list[Notice]:
     """Histories that hold more than one cycle, but count as one. Where that could fail the check, count them."""
     method, nesf, slope = solved.method, solved.evaluation.nesf, solved.slopes[0]
-    whole = [stage for stage in method.programme if not stage.rainflow and len(stage.weights.frames) >= 4]
+    whole = [stage for stage in method.programme if not (stage.rainflow or stage.is_envelope or stage.excitation)]
+    whole = [stage for stage in whole if len(stage.weights.frames) >= 4]
     if not (whole and method.counts_cycles):
         return []
     most = max(len(stage.weights.frames) for stage in whole) / 2
@@ -167,7 +192,7 @@ def several_cycles(solved: Solved) -> list[Notice]:
 
 def _with_rainflow(method: Method, blocks: list[Stage]) -> Method | None:
     """The method with these blocks counted, and repeated as before. None if it does not go with counting."""
-    has_curve = method.criterion.curve(method.material) is not None
+    has_curve = method.gives_life
     programme = [
         replace(stage, rainflow=True, repeats=repeats if has_curve else None) if stage in blocks else stage
         for stage, repeats in zip(method.programme, method.repeats, strict=True)

@@ -1,7 +1,7 @@
 """Checks for a choice of frames that is probably not what the user means."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,18 +12,13 @@ from fepost.loading.block import Block, channel_terms
 from fepost.loading.frames import frame_numbers, frame_ranges
 from fepost.loading.programme import Programme, Stage, block_places
 from fepost.loading.series import LoadSeries
+from fepost.loading.vibration.keys import is_vibration
 from fepost.mesh.results import Results
-from fepost.notices import Notice, Severity, void, void_if, warning
+from fepost.notices import Notice, Severity, Understatement, void, void_if, warning
 from fepost.readers.model import Model
 
 _SAMPLE_NODES = 4000
-
-
-@dataclass(frozen=True)
-class Understatement(Notice):
-    """A notice that voids a check which would fail at so many times the load."""
-
-    load: float
+_ALIKE = 0.5
 
 
 def _fields(results: Results, frames: Ints | Sequence[int]) -> Floats:
@@ -59,11 +54,12 @@ def not_a_cycle(results: Results, stage: Stage) -> list[Notice]:
             "If the load is released, add --with-zero (in a job: with_zero = true)."
         )
         return [warning("ramp", text)]
-    if len(fields) <= 24 and np.abs(np.triu(directions @ directions.T, 1)).max() < 0.5:
+    if not stage.is_envelope and len(fields) <= 24 and np.abs(np.triu(directions @ directions.T, 1)).max() < 0.5:
         text = (
             f"frames {frames} look like separate load cases, yet they are taken as the instants of one cycle. "
             "To cycle one of them, use --frames and --ratio (in a job: frames and ratio). "
-            "To combine them, give a job's block loads and channels."
+            "To combine them, give a block loads and channels. If any may follow any other, "
+            'state counting = "envelope".'
         )
         return [warning("load-cases", text)]
     return []
@@ -79,7 +75,11 @@ def loading_notices(
 ) -> list[Notice]:
     """Hold a job's blocks against the results as they were read. This includes the reader's own notices."""
     found = [decided_by_blocks(notice, results, blocks, programme) for notice in results.notices]
+    if any(map(is_vibration, blocks)):
+        found = [notice for notice in found if notice.code != "steps-left-out"]
+        found += [notice for stage in programme if stage.excitation for notice in stage.notices]
     found += [own for block in blocks for own in (*not_a_whole_load(results, block), *not_apart(results, block, deck))]
+    found += [own for block in blocks if block.rotating for own in not_a_turn(results, block.rotating)]
     return found + unused_loads(results, used_frames, blocks, loads)
 
 
@@ -126,6 +126,21 @@ def not_apart(results: Results, block: Block, deck: Model | None) -> list[Notice
     return []
 
 
+def not_a_turn(results: Results, frames: Sequence[int]) -> list[Notice]:
+    """Look for two frames of a rotating block that are not the same load, turned by 90°."""
+    fields = _fields(results, [frame - 1 for frame in frames])
+    if not 0 < np.abs(fields).max() < ABSURD:
+        return []
+    sizes = np.linalg.norm(fields, axis=1)
+    if abs(fields[0] @ fields[1]) <= _ALIKE * sizes.prod() and sizes.min() >= _ALIKE * sizes.max():
+        return []
+    text = (
+        f"frames {frames[0]} and {frames[1]} do not look like one load, turned by 90°: they have much in common, or "
+        "differ in size. Each must hold the bending alone. A steady torque or force goes into static."
+    )
+    return [void("not-a-turn", text)]
+
+
 def unused_loads(
     results: Results, used_frames: Ints, blocks: Sequence[Block], loads: Sequence[LoadSeries | None]
 ) -> list[Notice]:
@@ -133,10 +148,10 @@ def unused_loads(
     steps = np.array([frame.step for frame in results.frames])
     used = np.isin(np.arange(len(steps)), used_frames)
     # The other increments of a step that is used are no loads of their own.
-    spare = np.flatnonzero(~(np.isin(steps, steps[used]) if np.ptp(steps) else used)) + 1
+    spare = np.flatnonzero(~(np.isin(steps, steps[used]) if len(set(steps)) > 1 else used)) + 1
     by_source: dict[str, tuple[LoadSeries, set[int]]] = {}
     for block, series in zip(blocks, loads, strict=True):
-        if series and block.channels:
+        if series and block.channels and not is_vibration(block):
             columns = by_source.setdefault(series.source, (series, set()))[1]
             columns.update(series.column(key) for key, _ in channel_terms(block))
     found = []
@@ -159,7 +174,11 @@ def unused_loads(
 def decided_by_blocks(notice: Notice, results: Results, blocks: Sequence[Block], programme: Programme) -> Notice:
     """Make a reader's notice void where the blocks take the frames that it is about as they stand."""
     if notice.code == "step-without-stress":
-        is_void = any(block.frames is None and block.loads is None and block.histogram is None for block in blocks)
+        is_void = any(
+            block.frames is None and block.loads is None and block.histogram is None and not channel_terms(block)
+            for block in blocks
+            if not is_vibration(block)
+        )
     elif notice.code == "perturbation-steps":
         is_void = any(
             block.static is None and any(results.frames[frame - 1].is_perturbation for frame in _named(block, stage))
@@ -182,7 +201,16 @@ def _adds_base_state(results: Results, block: Block) -> bool:
 
 def without_unloaded_state(solved: Solved, results: Results, blocks: Sequence[Block], notice: Notice) -> list[Notice]:
     """Void the notice on a ramp where the solver's increments made it, and the cycle from zero fails the check."""
-    programme = list(solved.method.programme)
+    programme = from_unloaded(solved.method.programme, results, blocks, notice)
+    if programme == list(solved.method.programme):
+        return []
+    broken = solved.compare(solved.method.changed(programme), solved.passes)[1]
+    return solved.notices("ramp", broken, broken, f"{notice.text} From zero, the check fails at {{place}}.")
+
+
+def from_unloaded(given: Programme, results: Results, blocks: Sequence[Block], notice: Notice) -> list[Stage]:
+    """Add the unloaded state to the blocks that this notice is about, if they are the solver's increments."""
+    programme = list(given)
     for number, (place, stage) in enumerate(zip(block_places(programme), programme, strict=True)):
         block, (frames, factors) = blocks[place], stage.weights
         first, second = (results.frames[frame] for frame in frames[:2, 0])
@@ -194,7 +222,4 @@ def without_unloaded_state(solved: Solved, results: Results, blocks: Sequence[Bl
             )
             times = None if stage.times is None else np.append(0.0, stage.times + first.time)
             programme[number] = replace(stage, weights=weights, times=times)
-    if programme == list(solved.method.programme):
-        return []
-    broken = solved.compare(solved.method.changed(programme), solved.passes)[1]
-    return solved.notices("ramp", broken, broken, f"{notice.text} From zero, the check fails at {{place}}.")
+    return programme
