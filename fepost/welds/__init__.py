@@ -1,0 +1,1 @@
+"""Welds: where their toes run, the structural stress there, and the codes' curves."""
