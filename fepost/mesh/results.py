@@ -10,11 +10,15 @@ import numpy as np
 
 from fepost.arrays import Bools, Floats, Ints
 from fepost.execution.store import nan_frames, side_by_side
+from fepost.mesh.dynamics import Modes, Response
 from fepost.mesh.mesh import Mesh, offsets_of
 from fepost.notices import Notice, texts
 
 PLASTIC_STRAIN, TEMPERATURE = "plastic_strain", "temperature"
 """The equivalent plastic strain only ever grows. The temperature is in the solver's unit."""
+STRAIN, PLASTIC_TENSOR = "strain", "plastic_strain_tensor"
+"""The mechanical strain or else the total one, and the plastic strain. Both have the order of the stress, and tensor
+shears."""
 
 
 class FrameKind(StrEnum):
@@ -83,7 +87,13 @@ class Results:
     numbers: tuple[int, ...] = ()
     """If the frames are a choice: those that the user knows them by, and 0 for one from elsewhere."""
     fields: Mapping[str, Floats] = field(default_factory=dict)
-    """What else the solver wrote, by name: PLASTIC_STRAIN and TEMPERATURE. Each is (rows, frames), or NaN there."""
+    """What else the solver wrote, by name, or NaN there. PLASTIC_STRAIN and TEMPERATURE are (rows, frames).
+
+    STRAIN and PLASTIC_TENSOR are (rows, frames, 6), and are read only if asked for.
+    """
+    modes: Modes | None = None
+    responses: tuple[Response, ...] = ()
+    """The frequency responses. These and the modes are not among the frames."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -116,7 +126,9 @@ def joined_fields(parts: Sequence[tuple[Mapping[str, Floats], int]], frames: Int
     """Join the fields of several parts, and take these frames. Each part comes with its number of frames."""
     found = {}
     for name, example in {name: values for fields, _ in parts for name, values in fields.items()}.items():
-        absent = np.full((len(example), 1), np.nan)
-        own = [np.broadcast_to(fields.get(name, absent), (len(example), count)) for fields, count in parts]
+        own = [
+            np.broadcast_to(fields.get(name, np.nan), (len(example), count, *example.shape[2:]))
+            for fields, count in parts
+        ]
         found[name] = side_by_side(own, frames)
     return found

@@ -1,4 +1,4 @@
-"""Export the mesh and the stresses of an Abaqus output database for fepost.
+"""Export the mesh, the stresses and the strains of an Abaqus output database for fepost.
 
     abaqus python fepost_export.py job.odb [job.fepost.npz]
 
@@ -18,7 +18,8 @@ from abaqusConstants import CENTROID, ELEMENT_NODAL, INTEGRATION_POINT, NODAL, T
 from odbAccess import openOdb
 
 FORMAT_VERSION = 1
-COMPONENTS = ["S11", "S22", "S33", "S12", "S23", "S13"]
+COMPONENTS = ["11", "22", "33", "12", "23", "13"]
+STRAINS = [("NE", "strain"), ("LE", "strain"), ("E", "strain"), ("PE", "plastic_strain_tensor")]
 SCALARS = [("PEEQ", "plastic_strain"), ("NT11", "temperature"), ("TEMP", "temperature")]
 
 # The integration points of these types lie elsewhere than usual, so Abaqus is asked to extrapolate from them.
@@ -119,11 +120,12 @@ class LocalAxes(object):
         return turned if self.inverse else turned.transpose(0, 2, 1)
 
 
-def export_block(block, axes, archive):
-    data = np.asarray(block.data, np.float64).reshape(-1, len(block.componentLabels))
+def export_block(block, axes, archive, on_shear, part):
+    data = np.asarray(getattr(block, part), np.float64).reshape(-1, len(block.componentLabels))
     stress = np.zeros((len(data), 6))
     for column, label in enumerate(block.componentLabels):
-        stress[:, COMPONENTS.index(label)] = data[:, column]
+        stress[:, COMPONENTS.index(label[-2:])] = data[:, column]
+    stress[:, 3:] *= on_shear
     if axes is not None:
         matrices = stress[:, [0, 3, 5, 3, 1, 4, 5, 4, 2]].reshape(-1, 3, 3)
         matrices = np.einsum("nji,njk->nik", axes, np.einsum("njk,nkl->njl", matrices, axes))
@@ -143,6 +145,23 @@ def export_block(block, axes, archive):
     return entry
 
 
+def export_tensor(field, unusual, axes, archive, on_shear=1.0, part="data"):
+    """The blocks of a stress or a strain. `unusual` says that the model has elements with UNUSUAL_POINTS."""
+    if unusual and any(block.position == INTEGRATION_POINT for block in field.bulkDataBlocks):
+        field = field.getSubset(position=ELEMENT_NODAL)
+    return [
+        export_block(block, axes.of(block, field), archive, on_shear, part)
+        for block in field.bulkDataBlocks
+        if block.instance is not None and block.position in (INTEGRATION_POINT, ELEMENT_NODAL, CENTROID, NODAL)
+    ]
+
+
+def export_strains(frame, unusual, axes, archive):
+    """The frame's total and plastic strain, with tensor shears in the place of Abaqus's engineering ones."""
+    keys = {name: key for key, name in STRAINS if key in frame.fieldOutputs.keys()}
+    return {name: export_tensor(frame.fieldOutputs[key], unusual, axes, archive, 0.5) for name, key in keys.items()}
+
+
 def export_scalars(frame, archive):
     """The frame's equivalent plastic strain and temperature, each by node or by element."""
     found = []
@@ -158,6 +177,30 @@ def export_scalars(frame, archive):
     return found
 
 
+def modal_output(step, name, mode):
+    """A mode's value of a history output such as PF1, or None."""
+    regions = step.historyRegions
+    for key in regions.keys():
+        if name in regions[key].historyOutputs.keys():
+            return {round(at): float(value) for at, value in regions[key].historyOutputs[name].data}.get(mode)
+    return None
+
+
+def export_dynamic_frame(step, frame, unusual, axes, archive):
+    """A real mode, or a line of a frequency response with its two parts. Any other frame gives None."""
+    field, is_mode = frame.fieldOutputs["S"], str(frame.domain) == "MODAL"
+    if not getattr(frame, "frequency", None) or bool(field.isComplex) == is_mode:
+        return None
+    entry = {"number": frame.mode if is_mode else frame.incrementNumber, "frequency": float(frame.frequency)}
+    parts = ["data"] if is_mode else ["data", "conjugateData"]
+    entry["parts"] = [export_tensor(field, unusual, axes, archive, part=part) for part in parts]
+    if is_mode:
+        factors = [modal_output(step, "PF%d" % axis, frame.mode) for axis in range(1, 7)]
+        entry["participation"] = factors[: (factors + [None]).index(None)]
+        entry["generalised_mass"] = modal_output(step, "GM", frame.mode)
+    return entry
+
+
 def export(odb, archive):
     assembly, axes = odb.rootAssembly, LocalAxes()
     index = {
@@ -166,6 +209,7 @@ def export(odb, archive):
         "node_sets": export_sets(assembly, "nodeSets", "nodes", archive),
         "element_sets": export_sets(assembly, "elementSets", "elements", archive),
         "frames": [],
+        "dynamic_frames": [],
         "left_out": [],
     }
     unusual = any(re.match(UNUSUAL_POINTS, kind) for instance in index["instances"] for kind in instance["elements"])
@@ -173,18 +217,16 @@ def export(odb, archive):
     for number, name in enumerate(odb.steps.keys(), 1):
         step, frames = odb.steps[name], len(index["frames"])
         for frame in step.frames:
-            if frame.domain != TIME or "S" not in frame.fieldOutputs.keys():
+            if "S" not in frame.fieldOutputs.keys():
                 continue
-            field = frame.fieldOutputs["S"]
-            if unusual and any(block.position == INTEGRATION_POINT for block in field.bulkDataBlocks):
-                field = field.getSubset(position=ELEMENT_NODAL)
-            blocks = [
-                export_block(block, axes.of(block, field), archive)
-                for block in field.bulkDataBlocks
-                if block.instance is not None and block.position in (INTEGRATION_POINT, ELEMENT_NODAL, CENTROID, NODAL)
-            ]
+            if frame.domain != TIME:
+                entry = export_dynamic_frame(step, frame, unusual, axes, archive)
+                index["dynamic_frames"] += [dict(entry, step=number)] if entry else []
+                continue
+            blocks = export_tensor(frame.fieldOutputs["S"], unusual, axes, archive)
             time = start + frame.frameValue
             entry = {"step": number, "increment": frame.incrementNumber, "time": time, "blocks": blocks}
+            entry["strains"] = export_strains(frame, unusual, axes, archive)
             index["frames"].append(dict(entry, scalars=export_scalars(frame, archive)))
         if len(index["frames"]) == frames:
             index["left_out"].append(text(name))

@@ -11,7 +11,7 @@ from fepost.errors import InputError, located
 from fepost.mesh.keys import distinct
 from fepost.readers.abaqus.keywords import Keyword, keywords
 from fepost.readers.abaqus.loads import LOAD_KEYWORDS, carried_loads, perturbation_steps
-from fepost.readers.abaqus.parts import Scope, coordinate_system, generated, integers, placed
+from fepost.readers.abaqus.parts import Scope, coordinate_system, generated, integers, placed, shell_thickness
 from fepost.readers.abaqus.plastic import PLASTIC_KEYWORDS, yield_stresses
 from fepost.readers.abaqus.spelling import GENERATORS, SECTIONS
 from fepost.readers.model import ElementBlock, Model, build_model, keys
@@ -56,6 +56,7 @@ def read_deck(path: Path) -> Model:
     numbers: dict[tuple[str, ...], int] = {}
     sections, oriented = np.zeros_like(model.sections), model.oriented
     yielding, of_elements = yield_stresses(history), np.full(len(sections), np.inf)
+    thickness = np.full(len(sections), np.nan)
     for name, scope in scopes.items():
         for keyword, stands_for in scope.sections:
             elements = _full_name(name, keyword.parameter("ELSET"))
@@ -66,10 +67,16 @@ def read_deck(path: Path) -> Model:
             oriented[rows[rows >= 0]] = bool({"ORIENTATION", "COMPOSITE"} & set(keyword.parameters))
             # A composite names the material of each layer in its data.
             of_elements[rows[rows >= 0]] = min((yielding.get(word, np.inf) for word in stands_for), default=np.inf)
+            thickness[rows[rows >= 0]] = shell_thickness(keyword)
     held = _held(supports, names, sets, model)
     return replace(
         model,
-        mesh=replace(model.mesh, held=held, yield_stress=of_elements if yielding else None),
+        mesh=replace(
+            model.mesh,
+            held=held,
+            yield_stress=of_elements if yielding else None,
+            shell_thickness=None if np.isnan(thickness).all() else thickness,
+        ),
         sections=distinct(model.sections, sections)[1],
         carried_loads=carried_loads(history),
         perturbation_steps=perturbation_steps(history),

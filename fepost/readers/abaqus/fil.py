@@ -1,5 +1,6 @@
 """From an Abaqus results file (.fil) to Results."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,26 +11,33 @@ import numpy as np
 from fepost.arrays import Floats, Ints
 from fepost.errors import InputError, located
 from fepost.mesh.keys import distinct
-from fepost.mesh.results import PLASTIC_STRAIN, TEMPERATURE, Frame, frame_kind
+from fepost.mesh.results import PLASTIC_STRAIN, PLASTIC_TENSOR, STRAIN, TEMPERATURE, Frame, frame_kind
 from fepost.notices import warning
 from fepost.readers.abaqus.fil_model import described_by, fil_model
 from fepost.readers.abaqus.fil_words import BLOCK_MARK, Records, read_records
 from fepost.readers.assembly import assemble
+from fepost.readers.dynamics import ModeFrame, response_frames, six
+from fepost.readers.model import Model
 from fepost.readers.notes import perturbation_notices, rotation_notices
 from fepost.readers.request import Reading, Request
-from fepost.readers.samples import CENTROID, ELEMENT_NODE, GLOBAL, NODE, POINT, UNSTATED, SampledFrame, Samples
+from fepost.readers.samples import CENTROID, ELEMENT_NODE, GLOBAL, NODE, POINT, UNSTATED, SampledFrame, Samples, Strains
 from fepost.readers.scalars import Scalars
 from fepost.readers.source import Content
+from fepost.readers.strains import TO_TENSOR_SHEAR
 from fepost.tensors.components import in_global_axes
 
 HEADER, STRESS, DIRECTIONS, REQUEST, MODE, INCREMENT, INCREMENT_END = 1, 11, 85, 1911, 1980, 2000, 2001
 
 TEMPERATURE_AT_POINT, PLASTIC_STRAINS, EQUIVALENT_PLASTIC_STRAIN, TEMPERATURE_AT_NODE = 2, 22, 73, 201
 
+_STRAINS = {STRAIN: (21, 89, 90), PLASTIC_TENSOR: (PLASTIC_STRAINS,)}
+"""The keys of E, LE and NE, of which the first that a file has is read, and that of PE."""
+
 _POSITIONS = {0: POINT, 1: CENTROID, 2: ELEMENT_NODE, 4: NODE}  # 3 is rebar
 _SHEARS = (3, 5, 4)  # 12, 13, 23
 # Procedure keys: frequency and buckling; response spectrum, steady-state and random response.
 _NOT_STATES = (41, 42, 47, 91, 93, 94, 95, 98)
+_EIGENFREQUENCY, _STEADY_STATE, _DISPLACEMENT = 41, (93, 95, 98), 101
 _ADD_STRESS = 'Add "*EL FILE, DIRECTIONS=YES" with "S" to each step and solve again.'
 _CUT = "it is cut short or damaged: the solver is still running or stopped early, or the copy is incomplete."
 
@@ -45,6 +53,7 @@ def read_fil(path: Path, content: Content, request: Request) -> Reading:
     whole = records.whole and len(ends) > 0 and ends[-1] == len(records.keys) - 1
     frames: list[SampledFrame] = []
     scalars: list[list[Scalars]] = []
+    strains: list[Strains] = []
     left_out, directions, has_base_state = set(), [], False
     with located(path):
         for start in starts[starts < ends.max(initial=-1)]:
@@ -53,10 +62,15 @@ def read_fil(path: Path, content: Content, request: Request) -> Reading:
             has_base_state |= not perturbation and procedure not in _NOT_STATES
             if procedure in _NOT_STATES or (records.keys[inside] == MODE).any():
                 left_out.add(step)
+                for own in _dynamic_frames(records, inside, len(frames) + 1) if request.dynamics else ():
+                    frames.append(own)
+                    scalars.append([])
+                    strains.append({})
             elif tables := list(fil_tables(records, inside, len(frames) + 1)):
                 time = float(records.reals(inside[:1], 0)[0])
                 frames.append((Frame(step, increment, time, frame_kind(has_base_state and bool(perturbation))), tables))
                 scalars.append(list(_scalars(records, inside)))
+                strains.append(_strains(records, inside, len(frames)) if request.strains else {})
                 directions.append(inside[records.keys[inside] == DIRECTIONS])
     notes = [
         warning("steps-left-out", f"step {step}: left out, as mode shapes and spectra are not states of load.")
@@ -71,6 +85,7 @@ def read_fil(path: Path, content: Content, request: Request) -> Reading:
     deck = request.deck
     with located(path):
         model, named = fil_model(records, starts[0]), None
+        frames = [(_with_shape_on(model, frame), tables) for frame, tables in frames]
         if deck:
             model, named = described_by(model, deck)
         elif any(len(rows) < len(model.mesh.types) for rows in model.mesh.element_sets.values()):
@@ -78,20 +93,62 @@ def read_fil(path: Path, content: Content, request: Request) -> Reading:
                 "it does not name materials. If there are several, add --mesh, so that their stresses are kept apart."
             )
             notes.append(warning("materials-unknown", text))
-        results = assemble(frames, model, request.apart, scalars=scalars)
+        results = assemble(frames, model, request.apart, scalars=scalars, strains=strains)
     if named:
         body = replace(results.sites.body, node_ids=named.node_ids[results.sites.nodes])
         results = replace(results, mesh=named, sites=results.sites._replace(body=body))
     return Reading(replace(results, notices=(*notes, *results.notices)), None if whole else f"{path}: {_CUT}")
 
 
-def fil_tables(records: Records, inside: Ints, frame: int) -> Iterator[Samples]:
-    """The stresses among these records. Each follows the header of its point, which follows that of its request."""
+def _dynamic_frames(records: Records, inside: Ints, number: int) -> Iterator[SampledFrame]:
+    """Give the modes of one increment, or the two parts of its harmonic response."""
+    procedure, step, increment = records.integers(inside[0], 4, 3).tolist()
+    if procedure in _STEADY_STATE:
+        frames = response_frames(step, increment, float(records.reals(inside[:1], 9)[0]))
+        for part, frame in enumerate(frames):
+            if tables := list(fil_tables(records, inside, number, part=part)):
+                yield frame, tables
+    starts = inside[records.keys[inside] == MODE] if procedure == _EIGENFREQUENCY else inside[:0]
+    for start, end in zip(starts, [*starts[1:], inside[-1] + 1], strict=False):
+        count = int(np.clip(records.lengths[start] - 1, 1, 15))
+        eigenvalue, mass, _, *pairs = np.append(records.reals(np.array([start]), 1, count), [np.nan] * 2)
+        moved = np.flatnonzero(records.keys[start:end] == _DISPLACEMENT) + start
+        shape = np.column_stack([records.integers(moved, 0), records.reals(moved, 1, 3)])
+        shape[records.lengths[moved] < 4, 3] = 0
+        mode = ModeFrame(
+            step,
+            int(records.integers(start, 0).item()),
+            math.sqrt(max(eigenvalue, 0.0)) / (2 * math.pi),
+            participation=six(pairs[::2]) if count > 3 else None,
+            generalised_mass=float(mass) if mass > 0 else None,
+            displacement=shape if len(moved) else None,
+        )
+        if tables := list(fil_tables(records, np.arange(start, end), number)):
+            yield mode, tables
+
+
+def _with_shape_on(model: Model, frame: Frame) -> Frame:
+    """Turn a mode's rows of label and displacement into a displacement for each node."""
+    if not isinstance(frame, ModeFrame) or frame.displacement is None:
+        return frame
+    moved, rows = np.full(model.mesh.points.shape, np.nan), model.nodes.rows(frame.displacement[:, 0].astype(np.int64))
+    moved[rows[rows >= 0]] = frame.displacement[rows >= 0, 1:]
+    return replace(frame, displacement=moved)
+
+
+def fil_tables(
+    records: Records, inside: Ints, frame: int, key: int = STRESS, part: int | None = None
+) -> Iterator[Samples]:
+    """The stresses among these records, or the strains with another key.
+
+    Each follows the header of its point, which follows that of its request.
+    A complex stress has its real components, which are `part` 0, and then its imaginary ones.
+    """
     keys = records.keys[inside]
-    header, request = (np.maximum.accumulate(np.where(keys == key, inside, inside[0])) for key in (HEADER, REQUEST))
+    header, request = (np.maximum.accumulate(np.where(keys == own, inside, inside[0])) for own in (HEADER, REQUEST))
     directions = np.zeros(len(inside), np.int64)
     directions[header[keys == DIRECTIONS] - inside[0]] = inside[keys == DIRECTIONS]
-    stresses, header, request = inside[keys == STRESS], header[keys == STRESS], request[keys == STRESS]
+    stresses, header, request = inside[keys == key], header[keys == key], request[keys == key]
     if ((records.keys[header] != HEADER) | (records.lengths[header] < 7)).any():
         raise InputError(
             f"frame {frame} has a stress without the header of its point: the file is damaged. Copy it again."
@@ -104,12 +161,18 @@ def fil_tables(records: Records, inside: Ints, frame: int) -> Iterator[Samples]:
         location, _, direct, shear = attributes[example, 3:]
         if location not in _POSITIONS:
             continue
-        if not (0 <= direct <= 3 and 0 <= shear <= 3 and (records.lengths[stresses[own]] == direct + shear).all()):
+        lengths = records.lengths[stresses[own]] - 3 * (key == PLASTIC_STRAINS)
+        if not (
+            0 <= direct <= 3 and 0 <= shear <= 3 and (lengths == (direct + shear) * (1 if part is None else 2)).all()
+        ):
             raise InputError(
                 f"frame {frame}: the stresses of element {label[0]} do not match their header. Copy the file again."
             )
         stress = np.zeros((len(own), 6))
-        stress[:, [*range(direct), *_SHEARS[:shear]]] = records.reals(stresses[own], 0, direct + shear)
+        start = (part or 0) * (direct + shear)
+        stress[:, [*range(direct), *_SHEARS[:shear]]] = records.reals(stresses[own], start, direct + shear)
+        if key != STRESS:
+            stress *= TO_TENSOR_SHEAR
         axes = directions[header[own] - inside[0]]
         if axes.any():
             with np.errstate(all="ignore"):
@@ -123,6 +186,11 @@ def fil_tables(records: Records, inside: Ints, frame: int) -> Iterator[Samples]:
         element, place = (0, label) if position == NODE else (label, place * (position != CENTROID))
         region = records.text(request[example], 1, 2)
         yield Samples(position, stress, element, place, layer, np.where(axes > 0, GLOBAL, UNSTATED), region=region)
+
+
+def _strains(records: Records, inside: Ints, frame: int) -> Strains:
+    present = {name: [key for key in keys if key in records.keys[inside]] for name, keys in _STRAINS.items()}
+    return {name: list(fil_tables(records, inside, frame, keys[0])) for name, keys in present.items() if keys}
 
 
 def _scalars(records: Records, inside: Ints) -> Iterator[Scalars]:

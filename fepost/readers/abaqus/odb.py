@@ -24,10 +24,11 @@ from fepost.mesh.keys import distinct
 from fepost.mesh.results import Frame, Results, frame_kind
 from fepost.notices import warning
 from fepost.readers.assembly import assemble
+from fepost.readers.dynamics import ModeFrame, response_frames, six
 from fepost.readers.model import ElementBlock, Model, build_model, keys
 from fepost.readers.notes import INSTANT, perturbation_notices
 from fepost.readers.request import Reading, Request
-from fepost.readers.samples import CENTROID, ELEMENT_NODE, GLOBAL, NODE, POINT, UNSTATED, SampledFrame, Samples
+from fepost.readers.samples import CENTROID, ELEMENT_NODE, GLOBAL, NODE, POINT, UNSTATED, SampledFrame, Samples, Strains
 from fepost.readers.scalars import Scalars
 from fepost.readers.source import Content, ContentFile
 
@@ -101,50 +102,40 @@ def _array(content: bytes) -> Any:
     return np.frombuffer(content, kind, offset=file.tell()).reshape(shape, order="F" if by_columns else "C")
 
 
+def _table(block: dict[str, Any], load: Load, frame: int) -> Samples:
+    """Read one block of stress or strain. The export has turned it to global axes, and has halved shear strains."""
+    stress = load(block["stress"]).astype(np.float64)
+    if not np.isfinite(stress).all():
+        raise InputError(f"frame {frame} has NaN or infinite stresses. Check the solver's run.")
+    elements, places = (load(block[key]).astype(np.int64) if key in block else 0 for key in ("elements", "places"))
+    axes = GLOBAL if block["turned"] else UNSTATED
+    return Samples(
+        _POSITIONS[block["position"]], stress, elements, places, block["section_point"], axes, block["instance"]
+    )
+
+
+def _scalars(entry: dict[str, Any], load: Load) -> Scalars:
+    labels = load(entry["labels"]).astype(np.int64)
+    return Scalars(entry["name"], load(entry["values"]), labels, entry["at_nodes"], entry["instance"])
+
+
 def _results(index: dict[str, Any], load: Load, request: Request) -> Results:
     frames: list[SampledFrame] = []
     scalars: list[list[Scalars]] = []
+    strains: list[Strains] = []
     perturbations = _perturbation_steps(index["frames"])
     for frame in index["frames"]:
-        tables = []
-        for block in frame["blocks"]:
-            stress = load(block["stress"]).astype(np.float64)
-            if not np.isfinite(stress).all():
-                raise InputError(f"frame {len(frames) + 1} has NaN or infinite stresses. Check the solver's run.")
-            elements, places = (
-                load(block[key]).astype(np.int64) if key in block else 0 for key in ("elements", "places")
-            )
-            axes = GLOBAL if block["turned"] else UNSTATED
-            tables.append(
-                Samples(
-                    _POSITIONS[block["position"]],
-                    stress,
-                    elements,
-                    places,
-                    block["section_point"],
-                    axes,
-                    block["instance"],
-                )
-            )
-        if tables:
-            frames.append(
-                (
-                    Frame(frame["step"], frame["increment"], frame["time"], frame_kind(frame["step"] in perturbations)),
-                    tables,
-                )
-            )
-            scalars.append(
-                [
-                    Scalars(
-                        own["name"],
-                        load(own["values"]),
-                        load(own["labels"]).astype(np.int64),
-                        own["at_nodes"],
-                        own["instance"],
-                    )
-                    for own in frame.get("scalars", ())
-                ]
-            )
+        if tables := [_table(block, load, len(frames) + 1) for block in frame["blocks"]]:
+            kind = frame_kind(frame["step"] in perturbations)
+            frames.append((Frame(frame["step"], frame["increment"], frame["time"], kind), tables))
+            scalars.append([_scalars(entry, load) for entry in frame.get("scalars", ())])
+            listed = frame.get("strains", {}) if request.strains else {}
+            strains.append({name: [_table(block, load, len(frames)) for block in own] for name, own in listed.items()})
+    for entry in index.get("dynamic_frames", ()) if request.dynamics else ():
+        for own, blocks in zip(_dynamic_frames(entry), entry["parts"], strict=True):
+            frames.append((own, [_table(block, load, len(frames) + 1) for block in blocks]))
+            scalars.append([])
+            strains.append({})
     notes = [
         warning("steps-left-out", f"step {name}: left out, as it has no stresses, or only modal or harmonic ones.")
         for name in index["left_out"]
@@ -152,8 +143,16 @@ def _results(index: dict[str, Any], load: Load, request: Request) -> Results:
     if not frames:
         cause = "".join(f"{note} " for note in notes)
         raise InputError(f'it has no stresses. {cause}Add "S" to the field output, and solve again.')
-    results = assemble(frames, _model(index, load), request.apart, scalars=scalars)
+    results = assemble(frames, _model(index, load), request.apart, scalars=scalars, strains=strains)
     return replace(results, notices=(*notes, *perturbation_notices(results.frames), *results.notices))
+
+
+def _dynamic_frames(entry: dict[str, Any]) -> tuple[Frame, ...]:
+    place = entry["step"], entry["number"], float(entry["frequency"])
+    if len(entry["parts"]) == 2:
+        return response_frames(*place)
+    factors = six(entry["participation"]) if entry["participation"] else None
+    return (ModeFrame(*place, participation=factors, generalised_mass=entry["generalised_mass"]),)
 
 
 def _perturbation_steps(frames: list[dict[str, Any]]) -> set[int]:

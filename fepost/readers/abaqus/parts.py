@@ -1,6 +1,7 @@
 """The nodes, elements, sets and sections that a deck defines in one scope: a part, an instance, or the top level."""
 
 import itertools
+import math
 import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -67,6 +68,18 @@ class Scope:
         # The data lines hold the thickness, where there is one: stress jumps with it as it does with the material.
         data = (value for value in itertools.chain(*keyword.lines()) if value)
         self.sections.append(Section(keyword, (keyword.name, material, keyword.parameters.get("OFFSET", ""), *data)))
+
+
+def shell_thickness(section: Keyword) -> float:
+    """Give the thickness of a shell section, or NaN if it has layers, varies, or is a section of another kind."""
+    varies = {"COMPOSITE", "NODALTHICKNESS", "SHELLTHICKNESS"} & set(section.parameters)
+    if varies or not (section.name == "SHELLSECTION" or ("MATERIAL" in section.parameters and "SHELL" in section.name)):
+        return math.nan
+    try:
+        thickness = float(section.lines()[0][0].upper().replace("D", "E"))
+    except (IndexError, ValueError):
+        return math.nan
+    return thickness if 0 < thickness < math.inf else math.nan
 
 
 def _without_orienting_nodes(keyword: Keyword, kind: Kind) -> Keyword:

@@ -1,7 +1,7 @@
 """From an .frd file to Results."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,24 +11,28 @@ from fepost.arrays import Floats
 from fepost.errors import InputError, unknown
 from fepost.execution.store import FrameStack, fits, pieces
 from fepost.mesh.mesh import Mesh, offsets_of
-from fepost.mesh.results import PLASTIC_STRAIN, TEMPERATURE, Results, Sites, frame_kind
+from fepost.mesh.results import PLASTIC_STRAIN, STRAIN, TEMPERATURE, Results, Sites, frame_kind
 from fepost.notices import Notice, texts, void_at
+from fepost.readers.dynamics import is_state
 from fepost.readers.frd.contents import Contents, ResultBlock, scan
 from fepost.readers.frd.cursor import Cursor, Fault
 from fepost.readers.frd.elements import NODE_COUNTS, VTK_TYPES, put_in_vtk_order
+from fepost.readers.frd.modes import described_modes, dynamic_blocks
 from fepost.readers.frd.rotation import greatest_turn
 from fepost.readers.frd.steps import load_states, steps_without_stress
 from fepost.readers.frd.with_deck import WITHOUT_BENDING, described_by
 from fepost.readers.labels import Labels
 from fepost.readers.model import Model
 from fepost.readers.names import stated_components
-from fepost.readers.notes import perturbation_notices, rotation_notices
+from fepost.readers.notes import FOR_MODES, perturbation_notices, rotation_notices
 from fepost.readers.request import Reading, Request
+from fepost.readers.scalars import named_field
 from fepost.readers.source import Content
 from fepost.tensors.components import COMPONENTS
 
 _ADD_STRESS = 'Add "*EL FILE" with "S" to each step and solve again.'
 _SCALARS = {"PE": PLASTIC_STRAIN, "NDTEMP": TEMPERATURE}
+_STRAINS = ("MESTRAIN", "TOSTRAIN")
 _SOLVE_AGAIN = "Check the solver's messages, and solve or copy it again."
 
 
@@ -43,6 +47,7 @@ def read_frd(path: Path, content: Content, request: Request) -> Reading:
     if request.options.field is not None and not any(block.name == source for block in contents.blocks):
         raise InputError(f"{path}: {unknown('block', source, dict.fromkeys(block.name for block in contents.blocks))}")
     states, left_out = load_states(contents.blocks, source)
+    states += dynamic_blocks(contents.blocks, source) if request.dynamics else []
 
     def described(fault: Fault) -> str:
         return f"{path}{'' if fault.at is None else ', ' + cursor.place(fault.at)}: {fault.what}."
@@ -54,9 +59,10 @@ def read_frd(path: Path, content: Content, request: Request) -> Reading:
                 f'Check the solver\'s messages and that each step has "*EL FILE" with "S", then solve again.'
             )
         if left_out:
-            raise InputError(
-                f"{path} has no stresses under load; {' '.join(texts(left_out))} Solve a static or dynamic step."
-            )
+            remedy = FOR_MODES
+            if not dynamic_blocks(contents.blocks, source):
+                remedy = "Solve a static or dynamic step, or the real modes of the whole part."
+            raise InputError(f"{path} has no stresses under load; {' '.join(texts(left_out))} {remedy}")
         raise InputError(f"{path} has no stresses. {_ADD_STRESS}")
 
     mesh, labels = _mesh(path, contents, request.deck)
@@ -65,7 +71,7 @@ def read_frd(path: Path, content: Content, request: Request) -> Reading:
     try:
         for block in states:
             frame = stress[:, whole] if len(stress) else np.empty(shape[::2])
-            _fill_frame(cursor, block, whole + 1, stated, mesh, labels, frame)
+            _fill_frame(cursor, block, f"the stresses of frame {whole + 1}", stated, mesh, labels, frame)
             frame[outside] = np.nan
             if not len(stress):
                 stack.add(frame[:, np.newaxis])
@@ -80,16 +86,20 @@ def read_frd(path: Path, content: Content, request: Request) -> Reading:
 
     states, stress, deck = states[:whole], stress[:, :whole], request.deck
     try:
-        fields = _scalar_fields(cursor, contents.blocks, states, labels, len(mesh.points))
+        fields = _scalar_fields(cursor, contents.blocks, states, labels, len(mesh.points), request.scalars)
+        if request.strains:
+            fields |= _strain_fields(cursor, contents.blocks, states, mesh, labels)
+        frames = tuple(block.frame for block in states)
+        frames = described_modes(path, cursor, contents.blocks, frames, labels, len(mesh.points))
     except Fault as error:
         raise InputError(f"{described(error)} {_SOLVE_AGAIN}") from None
     notes = left_out + ([] if fault else steps_without_stress(contents.blocks, source))
-    notes += rotation_notices(greatest_turn(cursor, contents.blocks, states, mesh, labels))
-    frames = tuple(block.frame for block in states)
+    if loaded := [block for block in states if is_state(block.frame)]:
+        notes += rotation_notices(greatest_turn(cursor, contents.blocks, loaded, mesh, labels))
     if deck:
         mesh, of_deck = described_by(path, mesh, deck)
         frames = tuple(replace(frame, kind=frame_kind(frame.step in deck.perturbation_steps)) for frame in frames)
-        notes += of_deck + perturbation_notices(frames)
+        notes += of_deck + perturbation_notices(filter(is_state, frames))
     else:
         notes += _unexpanded(mesh, stress)
     results = Results(mesh, Sites.at_nodes(mesh), frames, stress, tuple(notes), fields=fields)
@@ -119,11 +129,16 @@ def _mesh(path: Path, contents: Contents, deck: Model | None) -> tuple[Mesh, Lab
 
 
 def _scalar_fields(
-    cursor: Cursor, blocks: list[ResultBlock], states: list[ResultBlock], labels: Labels, nodes: int
+    cursor: Cursor,
+    blocks: list[ResultBlock],
+    states: list[ResultBlock],
+    labels: Labels,
+    nodes: int,
+    named: Sequence[str],
 ) -> dict[str, Floats]:
-    """The equivalent plastic strain and the temperature (nodes, frames), as far as the frames have them."""
+    """Read the plastic strain, the temperature and named fields (nodes, frames), as far as the frames have them."""
     fields = {}
-    for block_name, name in _SCALARS.items():
+    for block_name, name in [*_SCALARS.items(), *((own.upper(), named_field(own)) for own in named)]:
         by_frame = {block.frame: block for block in blocks if block.name == block_name and len(block.components) == 1}
         if by_frame.keys().isdisjoint(state.frame for state in states):
             continue
@@ -139,16 +154,31 @@ def _scalar_fields(
     return fields
 
 
+def _strain_fields(
+    cursor: Cursor, blocks: list[ResultBlock], states: list[ResultBlock], mesh: Mesh, labels: Labels
+) -> dict[str, Floats]:
+    """Read each frame's mechanical strain, or else its total one. CalculiX writes tensor shears."""
+    by_frame = {block.frame: block for name in reversed(_STRAINS) for block in blocks if block.name == name}
+    if by_frame.keys().isdisjoint(state.frame for state in states):
+        return {}
+    stack = FrameStack()
+    for number, state in enumerate(states, 1):
+        frame = np.full((len(mesh.points), 6), np.nan)
+        if state.frame in by_frame:
+            _fill_frame(cursor, by_frame[state.frame], f"the strains of frame {number}", None, mesh, labels, frame)
+        stack.add(frame[:, np.newaxis])
+    return {STRAIN: stack.stacked()}
+
+
 def _fill_frame(
     cursor: Cursor,
     block: ResultBlock,
-    number: int,
+    name: str,
     stated: Mapping[str, int] | None,
     mesh: Mesh,
     labels: Labels,
     frame: Floats,
 ) -> None:
-    name = f"the stresses of frame {number}"
     if stated:
         places = [stated.get(component.lower()) for component in block.components]
     else:

@@ -10,13 +10,19 @@ from fepost.readers.frd.contents import BUCKLING, FREQUENCY, STATIC, TIME, Resul
 _COMPLEX = {"STRESSI", "PSTRESS", "DISPI", "PDISP"}
 
 
+def complex_steps(blocks: Iterable[ResultBlock]) -> set[int]:
+    return {block.frame.step for block in blocks if block.name in _COMPLEX}
+
+
 def load_states(blocks: list[ResultBlock], name: str = "STRESS") -> tuple[list[ResultBlock], list[Notice]]:
     """The stress blocks that belong in a history, and a sentence on each kind that is left out."""
-    harmonic = {block.frame.step for block in blocks if block.name in _COMPLEX}
+    harmonic = complex_steps(blocks)
     kept: list[ResultBlock] = []
     left_out: Counter[str] = Counter()
     for block in (block for block in blocks if block.name == name):
-        if block.analysis == FREQUENCY:
+        if block.analysis == FREQUENCY and block.frame.step in harmonic:
+            kind = "a frequency step whose modes are complex, as those of cyclic symmetry are"
+        elif block.analysis == FREQUENCY:
             kind = "a frequency step, whose mode shapes have no true size"
         elif block.analysis == BUCKLING:
             kind = "a buckling step, whose mode shapes have no true size"

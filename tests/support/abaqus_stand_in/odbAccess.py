@@ -19,12 +19,15 @@ OdbMeshElement = namedtuple("OdbMeshElement", "label type connectivity instanceN
 OdbSet = namedtuple("OdbSet", "nodes elements")
 SectionAssignment = namedtuple("SectionAssignment", "region sectionName")
 SectionPoint = namedtuple("SectionPoint", "number")
-OdbStep = namedtuple("OdbStep", "frames")
-OdbFrame = namedtuple("OdbFrame", "domain incrementNumber frameValue fieldOutputs")
+OdbStep = namedtuple("OdbStep", "frames historyRegions")
+HistoryRegion = namedtuple("HistoryRegion", "historyOutputs")
+HistoryOutput = namedtuple("HistoryOutput", "data")
+OdbFrame = namedtuple("OdbFrame", "domain incrementNumber frameValue fieldOutputs frequency mode")
 FieldValue = namedtuple("FieldValue", "localCoordSystem")
 FieldBulkData = namedtuple(
     "FieldBulkData",
-    "position instance sectionPoint elementLabels nodeLabels integrationPoints componentLabels data localCoordSystem",
+    "position instance sectionPoint elementLabels nodeLabels integrationPoints componentLabels data localCoordSystem "
+    "conjugateData",
 )
 
 
@@ -45,6 +48,7 @@ class FieldOutput(object):
     def __init__(self, blocks, instances, position="INTEGRATION_POINT"):
         self._blocks, self._instances = blocks, instances
         self.bulkDataBlocks = [self._bulk(block) for block in blocks if block["position"] == position]
+        self.isComplex = any("imaginary" in block for block in blocks)
 
     def getSubset(self, position=None, region=None):
         if position is not None:
@@ -69,6 +73,7 @@ class FieldOutput(object):
             tuple(block["components"]),
             np.array(block["data"], np.float32),
             np.array(block["quaternions"], np.float32) if "quaternions" in block else None,
+            np.array(block["imaginary"], np.float32) if "imaginary" in block else None,
         )
 
 
@@ -101,7 +106,14 @@ def openOdb(path, readOnly=False):
         domain, time = (
             (abaqusConstants.TIME, 2.22e-16) if domain == "PERTURBATION" else (getattr(abaqusConstants, domain), 0.5)
         )
-        steps.append((name, OdbStep([OdbFrame(domain, k, time * k, own) for k, own in enumerate(fields)])))
+        # The first block of a frame states its frequency, and the history outputs of a mode.
+        stated = [blocks[0] if blocks else {} for blocks in frames]
+        own = [OdbFrame(domain, k, time * k, of, stated[k].get("frequency"), k + 1) for k, of in enumerate(fields)]
+        outputs = [
+            (key, HistoryOutput([(k + 1.0, block["history"][key]) for k, block in enumerate(stated)]))
+            for key in (stated[0].get("history", ()) if stated else ())
+        ]
+        steps.append((name, OdbStep(own, Repository([("Assembly ASSEMBLY", HistoryRegion(Repository(outputs)))]))))
     return Odb(
         OdbAssembly(instances, Repository([("CORNERS", corners)]), Repository([])), Repository(steps), lambda: None
     )
