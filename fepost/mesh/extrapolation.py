@@ -48,3 +48,12 @@ def extrapolation(shape: Shape, count: int, targets: Floats) -> Floats | None:
             return np.asarray(fitted.functions(targets) @ np.linalg.pinv(fitted.functions(points)))
     # One point gives a constant, and the two of a linear wedge give the slope along it.
     return np.asarray(np.vander(targets[:, 2], count) @ np.linalg.inv(np.vander(points[:, 2], count)))
+
+
+def fitted_to(shape: Shape, points: Floats) -> Floats:
+    """The matrix (nodes, points) from the values at any points (points, 3) to the nodes, by the richest field."""
+    for fitted in (shape, SHAPES[f"{family(shape)}{len(shape.corners)}"]):
+        if np.linalg.matrix_rank(at_points := fitted.functions(points), 1e-6) == len(fitted.nodes):
+            return np.asarray(fitted.functions(shape.nodes) @ np.linalg.pinv(at_points))
+    middle = points.mean(axis=0)
+    return np.asarray(1 / len(points) + (shape.nodes - middle) @ np.linalg.pinv(points - middle, 1e-6))

@@ -7,7 +7,7 @@ quadratic along each axis. So one routine can integrate over all of them.
 import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -38,9 +38,16 @@ class Shape:
         corners = np.array(self.corners, float)
         return np.vstack([corners, corners[np.array(self.edges)].mean(axis=1)]) if self.quadratic else corners
 
+    def __reduce__(self) -> tuple[Callable[[str], "Shape"], tuple[str]]:
+        return _named, (self.name,)
+
     def functions(self, points: Floats) -> Floats:
         """The shape functions (points, nodes) at points (points, 3) in the shape's own coordinates."""
-        return np.asarray(self._monomials(points) @ np.linalg.inv(self._monomials(self.nodes)))
+        return np.asarray(self._monomials(points) @ self._coefficients)
+
+    @cached_property
+    def _coefficients(self) -> Floats:
+        return np.asarray(np.linalg.inv(self._monomials(self.nodes)))
 
     @cached_property
     def net(self) -> Floats:
@@ -65,7 +72,11 @@ class Shape:
     def _monomials(self, points: Floats) -> Floats:
         x, y, z = points.T
         factors = {"1": 1 + 0 * x, "x": x, "y": y, "z": z, "r": 1 / np.where(z == 1, np.inf, 1 - z)}
-        return np.column_stack([np.prod([factors[f] for f in term], axis=0) for term in self.basis.split()])
+        return np.column_stack([reduce(np.multiply, map(factors.__getitem__, term)) for term in self.basis.split()])
+
+
+def _named(name: str) -> Shape:
+    return SHAPES[name]
 
 
 def _pair(

@@ -23,14 +23,31 @@ class ElementLayers(NamedTuple):
     local_axes: Bools
     samples: Ints
     """(layers, samples): rows of the values. A layer with no samples has no stress, but still takes up room."""
-    matrix: Floats
-    """(nodes, samples)"""
+    matrix: Floats | None
+    """(nodes, samples), or None if the samples are at the nodes."""
+
+
+class SiteMeans(NamedTuple):
+    sums: sparse.csr_array
+    shares: Floats
+    """(sites,): how many layers each sum holds, or NaN for none."""
+
+    def of(self, values: Floats) -> Floats:
+        """Take values (samples, columns) to the sites."""
+        found: Floats = self.sums @ values
+        found /= self.shares[:, np.newaxis]
+        return found
 
 
 def averaged_at_sites(
     mesh: Mesh, batches: list[ElementLayers], is_shell: Bools, values: Floats
 ) -> tuple[Sites, Floats]:
     """Extrapolate values (samples, frames, 6) within each layer, and take the mean over the layers at each site."""
+    sites, means = site_means(mesh, batches, is_shell, len(values))
+    return sites, means.of(values.reshape(len(values), -1)).reshape(len(sites.nodes), *values.shape[1:])
+
+
+def site_means(mesh: Mesh, batches: list[ElementLayers], is_shell: Bools, samples: int) -> tuple[Sites, SiteMeans]:
     elements = np.concatenate([batch.elements for batch in batches])
     groups = np.concatenate([batch.groups for batch in batches])
     local = np.concatenate([batch.local_axes for batch in batches])
@@ -42,18 +59,18 @@ def averaged_at_sites(
 
     rows, columns, weights, start, shares = [], [], [], 0, np.zeros(len(first))
     for batch in batches:
-        shape = (len(batch.elements), *batch.matrix.shape)
+        matrix = np.ones((batch.samples.shape[1], 1)) if batch.matrix is None else batch.matrix
+        shape = (len(batch.elements), *matrix.shape)
         own = site[start : start + shape[0] * shape[1]]
         start += len(own)
         shares += np.bincount(own, minlength=len(first)) * (shape[2] > 0)
         rows.append(np.repeat(own, shape[2]))
-        columns.append(np.broadcast_to(batch.samples[:, np.newaxis], shape).ravel())
-        weights.append(np.broadcast_to(batch.matrix, shape).ravel())
+        taken = batch.samples if batch.matrix is None else np.broadcast_to(batch.samples[:, np.newaxis], shape)
+        columns.append(taken.ravel())
+        weights.append(np.broadcast_to(matrix, shape).ravel())
     entries = np.concatenate(weights), (np.concatenate(rows), np.concatenate(columns))
-    stress = sparse.csr_array(entries, shape=(len(first), len(values))) @ values.reshape(len(values), -1)
-    stress /= np.where(shares > 0, shares, np.nan)[:, np.newaxis]
-    sites = Sites.cut(mesh, nodes[first], elements, site, local[layers[first]])
-    return sites, stress.reshape(len(first), *values.shape[1:])
+    means = SiteMeans(sparse.csr_array(entries, shape=(len(first), samples)), np.where(shares > 0, shares, np.nan))
+    return Sites.cut(mesh, nodes[first], elements, site, local[layers[first]]), means
 
 
 def nodal_sites(
