@@ -1,0 +1,1 @@
+"""Nastran: .op2 and .h5 results, and bulk data."""
