@@ -11,14 +11,15 @@ from fepost.job.loading import loading_files
 from fepost.mesh.mesh import Mesh
 from fepost.output.csv_table import write_csv
 from fepost.output.frd import check_labels, write_frd
+from fepost.output.to_meshio import write_xdmf
 from fepost.output.vtu import write_vtu
-from fepost.readers.registry import result_files
+from fepost.readers.registry import source_files
 
-WRITERS = {".vtu": write_vtu, ".csv": write_csv, ".frd": write_frd}
+WRITERS = {".vtu": write_vtu, ".csv": write_csv, ".frd": write_frd, ".xdmf": write_xdmf}
 
 
 def _inputs(job: Job) -> list[Path]:
-    return [*result_files(job.results), *loading_files(job), *([as_path("mesh", job.mesh)] if job.mesh else [])]
+    return [*source_files(job.results), *loading_files(job), *([as_path("mesh", job.mesh)] if job.mesh else [])]
 
 
 def check_report(path: Path, job: Job, read: Iterable[Path] = ()) -> None:

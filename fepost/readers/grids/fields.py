@@ -11,7 +11,8 @@ from fepost.mesh.results import PLASTIC_STRAIN
 from fepost.notices import Notice, warning
 from fepost.readers.grids.grid import Array, Grid
 from fepost.readers.names import components, means_stress, name_list, stated_components
-from fepost.readers.scalars import scalar_named
+from fepost.readers.scalars import named_field, scalar_named
+from fepost.readers.strains import is_mechanical, strain_named
 from fepost.tensors.components import COMPONENTS
 
 ORDERS = {
@@ -121,15 +122,27 @@ def stated_field(grid: Grid, stated: str | Sequence[str], name: str | None) -> F
     raise unknown("array or component", absent, dict.fromkeys(known))
 
 
-def scalar_fields(grid: Grid) -> dict[str, Field]:
-    """The arrays that hold the equivalent plastic strain, or else its tensor, and the temperature."""
+def scalar_fields(grid: Grid, named: Sequence[str]) -> dict[str, Field]:
+    """The arrays that hold the equivalent plastic strain, or else its tensor, the temperature, and those named."""
     found: dict[str, Field] = {}
     for widths in ((1,), (3, 4, 6, 9)):
         for arrays, at_points in ((grid.at_points, True), (grid.at_cells, False)):
             for name, array in arrays.items():
+                if array.values.shape[1] == 1 and named_field(name) in map(named_field, named):
+                    found.setdefault(named_field(name), Field(name, at_points, (name,), None))
                 meaning = scalar_named(name)
                 if meaning and array.values.shape[1] in widths and (widths == (1,) or meaning == PLASTIC_STRAIN):
                     found.setdefault(meaning, Field(name, at_points, (name,), None))
+    return found
+
+
+def strain_fields(grid: Grid, stress: Field) -> dict[str, Field]:
+    """Find the tensors of strain. The mechanical strain goes before the total one."""
+    found: dict[str, Field] = {}
+    fields = [*_fields(grid.at_points, True), *_fields(grid.at_cells, False)]
+    for field in sorted(fields, key=lambda field: (not is_mechanical(field.name), field.at_points != stress.at_points)):
+        if (kind := strain_named(field.name)) and field != stress:
+            found.setdefault(kind, field)
     return found
 
 

@@ -21,6 +21,8 @@ _ELEMENT_LABELS = r"(original|global|kratos)?_?element_?(ids?|labels?|numbers?)"
 _ZONES = (
     r"(mat(erial)?|block|region|part|(sub)?domain|object|entity|physical|propert(y|ie)|tag|attribute|zone)s?(ids?)?"
 )
+IN_SET = "in_set_"
+"""Starts the name of a point array that is 1 at the nodes of a set."""
 _NOT_ZONES = r"partition|rank|proc|ghost"
 
 # (VTK's cell type, its nodes): our shape's type. Nodes in the middle of a face or a cell are left out.
@@ -186,7 +188,12 @@ def grid_model(grid: Grid) -> Model:
         np.array([shape.vtk_type for shape in shapes])[numbers],
         offsets,
         connectivity,
-        dict(grid.node_sets),
+        dict(grid.node_sets)
+        | {
+            name.removeprefix(IN_SET): np.flatnonzero(array.values[:, 0])
+            for name, array in grid.at_points.items()
+            if name.startswith(IN_SET)
+        },
         sets,
     )
     sections = distinct(np.zeros(len(counts), np.int64), *zones.values())[1]

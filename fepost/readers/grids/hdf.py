@@ -18,6 +18,7 @@ _MOST_SHRINKING = 10_000
 _MARKS = {
     "VTKHDF": "VTKHDF",
     "VMAP\0": "VMAP",
+    "NASTRAN\0": "Nastran",
     "INFOS_GENERALES": "MED",
     "ENS_MAA": "MED",
     "time_whole": "Exodus",

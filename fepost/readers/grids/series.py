@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -11,9 +13,9 @@ from scipy import sparse
 from fepost.arrays import Bools, Floats
 from fepost.errors import InputError, located
 from fepost.execution.child import FORKS
-from fepost.execution.store import FrameStack, blank, fits, made, pieces
+from fepost.execution.store import FrameStack, blank, fits, made, pieces, some_rows
 from fepost.mesh.mesh import Mesh
-from fepost.mesh.results import Frame, Results, Sites
+from fepost.mesh.results import PLASTIC_TENSOR, STRAIN, Frame, Results, Sites
 from fepost.notices import Notice, void, void_if, warning
 from fepost.readers.grids.equilibrium import better_order
 from fepost.readers.grids.fields import (
@@ -26,6 +28,7 @@ from fepost.readers.grids.fields import (
     stated_order,
     tensors,
 )
+from fepost.readers.grids.from_meshio import InMemory
 from fepost.readers.grids.grid import grid_model
 from fepost.readers.grids.in_child import Series, Start, frames_of, guarded
 from fepost.readers.model import Model
@@ -33,6 +36,7 @@ from fepost.readers.request import Reading, Request
 from fepost.readers.samples import CENTROID
 from fepost.readers.shell_sides import element_sites
 from fepost.readers.source import Content
+from fepost.readers.strains import TO_TENSOR_SHEAR, has_engineering_shear
 
 
 def grid_reader(
@@ -43,20 +47,39 @@ def grid_reader(
     def read(path: Path, content: Content, request: Request) -> Reading:
         for library in libraries if FORKS else ():
             import_module(library)  # once here, and not anew in each child
-        items = guarded(frames_of, path, content, series, request.options.field, request.options.components)
+        items = guarded(
+            frames_of,
+            path,
+            content,
+            series,
+            request.options.field,
+            request.options.components,
+            request.strains,
+            request.scalars,
+        )
         with located(path), closing(items):
             return Reading(_results(next(items), items, request, usual))
 
     return read
 
 
-def _results(start: Start, times: Iterable[tuple[float, list[Floats]]], request: Request, usual: str) -> Results:
+def read_meshes(given: InMemory, request: Request) -> Reading:
+    for option in ("mesh", "columns", "element_type"):
+        if getattr(request.options, option) is not None:
+            raise InputError(f"{option} has no meaning for a mesh that is no file. Leave it out.")
+    options = request.options.field, request.options.components, request.strains, request.scalars
+    items: Any = frames_of(Path(), b"", given.series, *options)
+    with located(given):
+        return Reading(_results(next(items), items, request, "vtk"))
+
+
+def _results(start: Start, times: Iterable[tuple[Frame, list[Floats]]], request: Request, usual: str) -> Results:
     first, field, others, notes = start
     model, solid = grid_model(first), first.is_solid()
     frames, stack, stacks = list[Frame](), FrameStack(), {name: FrameStack() for name in others}
-    for time, columns in times:
-        frames.append(Frame(1, len(frames) + 1, time))
-        for own, values in zip([stack, *stacks.values()], columns, strict=True):
+    for frame, arrays in times:
+        frames.append(replace(frame, increment=len(frames) + 1))
+        for own, values in zip([stack, *stacks.values()], arrays, strict=True):
             own.add(values[:, np.newaxis])
 
     given = stack.stacked()
@@ -80,8 +103,48 @@ def _results(start: Start, times: Iterable[tuple[float, list[Floats]]], request:
             model, where, np.full(len(elements), local), values[elements], request.apart
         )
         said += more
-    fields = {name: _at_sites(other, stacks[name].stacked(), model.mesh, sites) for name, other in others.items()}
+    fields = {}
+    for name, other in others.items():
+        columns = stacks[name].stacked()
+        if name not in (STRAIN, PLASTIC_TENSOR):
+            fields[name] = _at_sites(other, columns, model.mesh, sites)
+            continue
+        strain = _strain_tensors(other, columns, order, usual)
+        if other.at_points or field.at_points:
+            fields[name] = np.stack([_at_sites(other, strain[..., [c]], model.mesh, sites) for c in range(6)], axis=2)
+        else:
+            fields[name] = element_sites(model, where, np.full(len(elements), local), strain[elements], request.apart)[
+                1
+            ]
+        if columns.shape[2] != len(MATRIX):
+            said += _with_tensor_shear(name, other, fields[name], stress)
     return Results(model.mesh, sites, tuple(frames), stress, (*notes, *said), fields=fields)
+
+
+def _strain_tensors(field: Field, columns: Floats, of_stress: Order, usual: str) -> Floats:
+    """Make tensors of the columns (rows, frames, columns). Without names, they have the order of the stress."""
+    width = columns.shape[2]
+    order = field.named or (
+        of_stress if len(of_stress) == width else ORDERS[usual] if width == 6 else assumed_order([columns[:, -1]])
+    )
+    with located(f"the strain {field}"):
+        flat = tensors(columns.reshape(-1, width), order, (), float(np.abs(np.nan_to_num(columns)).max()))
+    return flat.reshape(*columns.shape[:2], 6)
+
+
+def _with_tensor_shear(kind: str, field: Field, strain: Floats, stress: Floats) -> list[Notice]:
+    """Halve the shears if they are engineering ones, which the format does not say. To leave them is the safe side."""
+    is_engineering = has_engineering_shear(kind, some_rows(strain), some_rows(stress))
+    if is_engineering:
+        strain *= TO_TENSOR_SHEAR
+        text = f"the shears of {field} are taken as engineering strains, since only then does it go with the stress."
+    elif is_engineering is None and np.nanmax(np.abs(strain[..., 3:]), initial=0) > 0.1 * np.nanmax(
+        np.abs(strain), initial=0
+    ):
+        text = f"the shears of {field} are taken as tensor components. If they are engineering strains, halve them."
+    else:
+        return []
+    return [warning("shear-strain", text)]
 
 
 def _at_sites(field: Field, values: Floats, mesh: Mesh, sites: Sites) -> Floats:

@@ -7,10 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from fepost.errors import damaged
+from fepost.errors import InputError, damaged
+from fepost.readers.grids.dynamics import MODAL_FIELD_DATA
 from fepost.readers.grids.grid import Array, Grid
 
-_OUR_FIELD_DATA = ("fepost_format_version", "fepost_life_unit", "fepost_camera")
+_OUR_FIELD_DATA = (
+    "fepost_format_version",
+    "fepost_life_unit",
+    "fepost_camera",
+    "fepost_job",
+    "fepost_warnings",
+    "fepost_weld_radius",
+    *MODAL_FIELD_DATA,
+)
 
 
 @contextmanager
@@ -23,7 +32,9 @@ def checked() -> Iterator[None]:
     vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
     try:
         yield
-    except UnicodeError:
+    except InputError:
+        raise
+    except ValueError:  # a damaged file leaves text that is none, or arrays that do not fit their own sizes
         raise damaged() from None
     finally:
         vtkOutputWindow.SetInstance(theirs)
