@@ -76,13 +76,19 @@ class ElementBlock(NamedTuple):
     keys: Ints
     nodes: Ints
     """(elements, nodes): keys, in the order of the file."""
+    stated_kind: Kind | None = None
+    """For a format whose names are not those of Abaqus."""
+
+    @property
+    def kind(self) -> Kind | None:
+        return self.stated_kind or kind_of(self.type_name)
 
 
 def build_model(
     node_keys: Ints, points: Floats, blocks: Sequence[ElementBlock], instances: Sequence[str] = ()
 ) -> Model:
-    """Make a model of the nodes and elements of an Abaqus or CalculiX file. The caller names the file in errors."""
-    kinds = list(dict.fromkeys(kind for block in blocks if len(block.keys) and (kind := kind_of(block.type_name))))
+    """Make a model of the nodes and elements of a file. The caller names the file in errors."""
+    kinds = list(dict.fromkeys(kind for block in blocks if len(block.keys) and (kind := block.kind)))
     if not kinds or not len(node_keys):
         others = ", ".join(sorted({block.type_name for block in blocks}))
         raise InputError(f"it has no solid, plane, shell, beam or truss elements{others and f' (only {others})'}.")
@@ -91,7 +97,7 @@ def build_model(
     left_out: dict[str, Ints] = {}
     element_keys, numbers, node_lists = [], [], []
     for block in (block for block in blocks if len(block.keys)):
-        if (kind := kind_of(block.type_name)) is None:
+        if (kind := block.kind) is None:
             left_out[block.type_name] = np.concatenate([left_out.get(block.type_name, _NONE), block.keys])
             continue
         if block.nodes.shape[1] < len(kind.node_order):

@@ -10,6 +10,7 @@ NO_STATES = warning(
     "steps-left-out", "mode shapes and frequency responses are left out, as they are not states of load."
 )
 
+FOR_MODES = "Solve a static or dynamic step, or give a job's [[block]] a psd, a sine, or loads on the modes."
 INSTANT = 1e-15
 """A step of Abaqus that takes no longer is a perturbation step."""
 LARGE_ROTATION = math.radians(5)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,20 +18,33 @@ from fepost.mesh.results import Frame, Results, joined_fields
 from fepost.notices import Notice, void_if, warn
 from fepost.readers.abaqus.fil import is_fil, read_fil
 from fepost.readers.abaqus.odb import is_export, read_export, read_odb
+from fepost.readers.ansys.rst import is_rst, read_rst
+from fepost.readers.dynamics import is_state, with_dynamics_apart
 from fepost.readers.frd.reader import is_frd, read_frd
 from fepost.readers.grids.exodus import exodus_series, is_exodus
+from fepost.readers.grids.from_meshio import InMemory, is_mesh
+from fepost.readers.grids.gmsh import gmsh_series, is_gmsh
 from fepost.readers.grids.hdf import hdf_kind
-from fepost.readers.grids.series import grid_reader
+from fepost.readers.grids.series import grid_reader, read_meshes
 from fepost.readers.grids.vtk_files import VTK_MODULES, is_vtk, vtk_series
 from fepost.readers.grids.xdmf import is_xdmf, xdmf_series
+from fepost.readers.in_hdf import hdf_reader
+from fepost.readers.med import is_med, med_items
+from fepost.readers.nastran.bdf import is_bulk
+from fepost.readers.nastran.h5 import is_nastran_hdf, nastran_hdf_items
+from fepost.readers.nastran.op2 import is_op2, read_op2
+from fepost.readers.notes import FOR_MODES, NO_STATES
 from fepost.readers.request import OPTIONS, Reading, ReadOptions, Request
 from fepost.readers.source import Content, map_file
 from fepost.readers.tables.abaqus_dat import is_abaqus_dat, parse_abaqus_dat
 from fepost.readers.tables.ansys_listing import is_ansys_listing, parse_ansys_listing
 from fepost.readers.tables.calculix_dat import is_calculix_dat, parse_calculix_dat
 from fepost.readers.tables.listing import table_reader
-from fepost.readers.tables.plain import is_plain_table, parse_plain
+from fepost.readers.tables.plain import has_stress_header, is_plain_table, parse_plain
 from fepost.readers.tables.report import is_report, parse_report
+from fepost.readers.vmap import is_vmap, vmap_items
+
+Source = Path | InMemory
 
 
 class Format(NamedTuple):
@@ -52,9 +65,15 @@ FORMATS = [
     Format("CalculiX .frd", is_frd, read_frd, ("mesh", "field", "components")),
     Format("Abaqus .fil", is_fil, read_fil, ("mesh",)),
     Format("Abaqus .odb export", is_export, read_export, ()),
+    Format("Ansys .rst", is_rst, read_rst, ()),
+    Format("Nastran .op2", is_op2, read_op2, ("mesh",)),
+    Format("Nastran .h5", is_nastran_hdf, hdf_reader(nastran_hdf_items), ("mesh",)),
+    Format("MED", is_med, hdf_reader(med_items), ("field",)),
+    Format("VMAP", is_vmap, hdf_reader(vmap_items), ("field", "order")),
     Format("VTK", is_vtk, grid_reader(vtk_series, VTK_MODULES), _OF_GRIDS),
     Format("XDMF", is_xdmf, grid_reader(xdmf_series, ["h5py"], usual="xdmf"), _OF_GRIDS),
     Format("Exodus", is_exodus, grid_reader(exodus_series, ["h5py", "scipy.io"]), ("field", "components")),
+    Format("gmsh", is_gmsh, grid_reader(gmsh_series, ["meshio"]), _OF_GRIDS),
     Format("Abaqus field report", _in_text(is_report), table_reader(parse_report), _OF_TABLES),
     Format("CalculiX .dat", _in_text(is_calculix_dat), table_reader(parse_calculix_dat), ("mesh", "components")),
     Format("Abaqus .dat", _in_text(is_abaqus_dat), table_reader(parse_abaqus_dat), _OF_TABLES),
@@ -64,7 +83,7 @@ FORMATS = [
 
 
 def read(
-    results: PathLike | Sequence[PathLike],
+    results: PathLike | Sequence[PathLike] | Any,
     *,
     mesh: PathLike | None = None,
     field: str | None = None,
@@ -72,10 +91,13 @@ def read(
     columns: str | Sequence[str] | None = None,
     element_type: str | None = None,
     components: str | Sequence[str] | None = None,
+    strains: bool = False,
 ) -> Results:
     """Read the mesh and the stresses of a result file, which may be gzipped. See `ReadOptions` for the keywords.
 
     Several files on one mesh, as a list or a pattern, give their frames one after the other.
+    So do meshes of meshio or pyvista, in the place of files. With `strains`, the results' `fields` hold the tensors
+    of strain that the file has.
 
         results = fepost.read("shaft.frd")      # .points, .node_ids, .frames, .stress
         results = fepost.read("step*.rpt", mesh="shaft.inp")
@@ -83,9 +105,23 @@ def read(
     options = ReadOptions(
         mesh=mesh, field=field, order=order, columns=columns, element_type=element_type, components=components
     )
-    found = read_files(result_files(results), Request(options))
+    found = read_files(result_sources(results), Request(options, strains=bool(strains), dynamics=True))
     warn(found.notices)
     return found
+
+
+def result_sources(results: Any) -> tuple[Source, ...]:
+    """Give the files, or the meshes that are given in their place."""
+    given = results if isinstance(results, list | tuple) else [results]
+    if not any(map(is_mesh, given)):
+        return result_files(results)
+    if not all(map(is_mesh, given)):
+        raise InputError("results mixes meshes with other things. Give files alone, or meshes alone.")
+    return (InMemory(given),)
+
+
+def source_files(results: Any) -> list[Path]:
+    return [source for source in result_sources(results) if isinstance(source, Path)]
 
 
 def result_files(results: PathLike | Sequence[PathLike]) -> tuple[Path, ...]:
@@ -96,11 +132,13 @@ def result_files(results: PathLike | Sequence[PathLike]) -> tuple[Path, ...]:
     return tuple(path for name in names for path in matching_files(as_path("results", name)))
 
 
-def read_files(paths: Sequence[Path], request: Request, last_needed: int | None = None) -> Results:
+def read_files(paths: Sequence[Source], request: Request, last_needed: int | None = None) -> Results:
     """A file that breaks off is refused, unless frame `last_needed` comes before the break."""
     results, fault = read_until_fault(paths, request)
     if fault is None:
         return results
+    if not results.frames:
+        raise InputError(f"{fault}. Solve or copy it again.")
     if last_needed is None or last_needed > len(results.frames):
         whole = f"1-{len(results.frames)}" if len(results.frames) > 1 else 1
         raise InputError(
@@ -114,16 +152,16 @@ def read_files(paths: Sequence[Path], request: Request, last_needed: int | None 
     return replace(results, notices=(*results.notices, void_if(in_last_step, "incomplete-results", said)))
 
 
-def read_until_fault(paths: Sequence[Path], request: Request) -> Reading:
+def read_until_fault(paths: Sequence[Source], request: Request) -> Reading:
     """Join the files' frames, up to the first place where one breaks off."""
     first, stack, frames = None, FrameStack(), list[Frame]()
     fields: list[tuple[Mapping[str, Floats], int]] = []
-    notes: dict[Notice, Path] = {}  # what every file of a series has to say is said once
+    notes: dict[Notice, Source] = {}  # what every file of a series has to say is said once
     for path in paths[1:]:
-        if unpacked_name(path).suffix.lower() == ".inp":
+        if isinstance(path, Path) and unpacked_name(path).suffix.lower() == ".inp":
             raise _deck_fault(path)
     for path in paths:
-        results, fault = _read_file(path, request)
+        results, fault = _read_file(path, request) if isinstance(path, Path) else read_meshes(path, request)
         if first is None:
             first, local = replace(results, stress=np.empty((0, 0, 6))), results.sites.local_axes
         else:
@@ -133,15 +171,24 @@ def read_until_fault(paths: Sequence[Path], request: Request) -> Reading:
         frames, local = frames + list(results.frames), local | results.sites.local_axes
         notes |= {note: path for note in results.notices if note not in notes}
         if fault:
-            last = frames[-1]
-            when = f"step {last.step}, increment {last.increment}, time {last.time:g}"
-            fault += f" The last whole frame is {len(frames)} ({when})"
+            if states := list(filter(is_state, frames)):
+                when = f"step {states[-1].step}, increment {states[-1].increment}, time {states[-1].time:g}"
+                fault += f" The last whole frame is {len(states)} ({when})"
+            fault = fault.rstrip(".")
             break
     assert first
+    if not any(map(is_state, frames)):
+        if not request.dynamics:
+            raise InputError(f"{paths[0]} has no stresses under load; {NO_STATES} {FOR_MODES}")
+        notes = {note: path for note, path in notes.items() if note.code != "steps-left-out"}
+    elif not all(map(is_state, frames)) and not any(note.code == "steps-left-out" for note in notes):
+        notes[NO_STATES] = paths[0]
     said = tuple(replace(note, text=f"{path}: {note}") for note, path in notes.items())
     joined = fields[0][0] if len(fields) == 1 else joined_fields(fields, np.arange(len(frames)))
     sites = first.sites._replace(local_axes=local)
-    return Reading(Results(first.mesh, sites, tuple(frames), stack.stacked(), said, fields=joined), fault)
+    with located(paths[0]):
+        results = with_dynamics_apart(Results(first.mesh, sites, tuple(frames), stack.stacked(), said, fields=joined))
+    return Reading(results, fault)
 
 
 def check_alike(results: Results, first: Results, has: str, than: str) -> None:
@@ -153,6 +200,12 @@ def check_alike(results: Results, first: Results, has: str, than: str) -> None:
         )
         remedy = "Only positions differ: write the undeformed mesh." if moved else "The frames of a history share them."
         raise InputError(f"{has} another mesh or other labels {than}. {remedy}")
+
+
+def is_results(content: Content) -> bool:
+    """Rows of numbers count only under the header of a table of stresses, since loads look the same."""
+    others = (known for known in FORMATS if known.name != "plain table")
+    return any(known.recognises(content) for known in others) or _in_text(has_stress_header)(content)
 
 
 def _read_file(path: Path, request: Request) -> Reading:
@@ -175,11 +228,9 @@ def _read_file(path: Path, request: Request) -> Reading:
         return known.read(path, content, request)
     if path.suffix.lower() == ".odb":  # its content is not documented
         return read_odb(path, request)
-    if is_deck:
+    if is_deck or is_bulk(content):
         raise _deck_fault(path)
-    if kind := hdf_kind(content):
-        raise InputError(f"{path} is a {kind} file, which fepost does not read. Convert it to VTU or XDMF.")
-    if kind is not None:
+    if hdf_kind(content) is not None:
         raise InputError(f"{path} is an HDF5 file of no known kind. If it belongs to an .xdmf file, name that.")
     names = ", ".join(known.name for known in FORMATS)
     raise InputError(f"{path} is not a result file of a kind that fepost reads. Those are: {names}.")

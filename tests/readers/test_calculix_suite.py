@@ -31,9 +31,10 @@ VARIED = {
     "beamdy1": "hex20",
     "beamnldy": "hex20",
     "contact1": "hex8",
-    "beamf": "of a frequency step",
+    "beamf": "hex20",  # modes only
+    "segment": "modes are complex.*the whole part",
     "beamb": "of a buckling step",
-    "beamdy8": "steady-state",
+    "beamdy8": "hex20",  # modes and a frequency response
 }
 
 
@@ -70,6 +71,18 @@ def asking_for_stress(deck, form):
     return deck
 
 
+def assert_holds(results, stresses, blocks):
+    """The arrays (nodes, frames, 6) hold the file's blocks in turn, with NaN at nodes that are in no element."""
+    frames = [stress[:, frame] for stress in stresses for frame in range(stress.shape[1])]
+    in_element = np.isin(np.arange(len(results.points)), results.mesh.connectivity)
+    rows = {label: row for row, label in enumerate(results.node_ids)}
+    for found, (*_, labels, values) in zip(frames, blocks, strict=True):
+        expected = np.full((len(rows), 6), np.nan)
+        expected[[rows[label] for label in labels]] = values
+        expected[~in_element] = np.nan
+        np.testing.assert_allclose(found, expected, rtol=1e-15)
+
+
 @pytest.mark.solver
 def test_a_solved_deck_gives_the_stresses_of_an_independent_reading_or_a_true_refusal(name, form, tmp_path, request):
     require(SUITE.is_dir(), "needs CalculiX's test decks: apt-get install calculix-ccx-test")
@@ -94,7 +107,10 @@ def test_a_solved_deck_gives_the_stresses_of_an_independent_reading_or_a_true_re
         int(s) for s in re.findall(rb"    1PSTEP.{38}(.{12}).*\n(?:    1P.*\n)*  100C.*\n -4  STRESSI", content)
     }
     states = [block for block in stress_blocks(content) if block[2] in (0, 1) and block[0] not in harmonic]
-    if not any(len(block[3]) for block in states):
+    filled = [block for block in stress_blocks(content) if len(block[3])]
+    modes = [block for block in filled if block[2] == 2 and block[0] not in harmonic]
+    lines = [block for block in filled if block[2] != 2 and block[0] in harmonic]
+    if not any(len(block[3]) for block in states) and not modes and not lines:
         with pytest.raises(
             fepost.InputError, match=VARIED.get(name) if form != "shipped" and name in VARIED else None
         ) as e:
@@ -111,13 +127,9 @@ def test_a_solved_deck_gives_the_stresses_of_an_independent_reading_or_a_true_re
     if name in VARIED and form != "shipped":
         assert VARIED[name] in [shape.name for shape, _ in results.mesh.groups()]
     assert [(frame.step, frame.time) for frame in results.frames] == [block[:2] for block in states]
-    in_element = np.isin(np.arange(len(results.points)), results.mesh.connectivity)
-    rows = {label: row for row, label in enumerate(results.node_ids)}
-    for frame, (*_, labels, values) in enumerate(states):
-        expected = np.full((len(rows), 6), np.nan)
-        expected[[rows[label] for label in labels]] = values
-        expected[~in_element] = np.nan
-        np.testing.assert_allclose(results.stress[:, frame], expected, rtol=1e-15)
+    assert_holds(results, [results.stress], states)
+    assert_holds(results, [results.modes.stress] if results.modes else [], modes)
+    assert_holds(results, [response.stress.real for response in results.responses], lines)
 
     if form == "binary" and name in BEYOND_THE_OTHER_READER:
         return

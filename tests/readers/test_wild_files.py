@@ -13,8 +13,14 @@ from fepost.readers.abaqus.fil import fil_tables
 from fepost.readers.abaqus.fil_model import fil_model
 from fepost.readers.abaqus.fil_words import read_records
 from fepost.readers.assembly import assemble
+from fepost.readers.by_element import ElementFrame
 from fepost.readers.grids.exodus import exodus_series
 from fepost.readers.grids.fields import choose_field, tensors
+from fepost.readers.grids.hdf import opened
+from fepost.readers.med import med_items
+from fepost.readers.request import ReadOptions, Request
+from fepost.readers.source import map_file
+from fepost.readers.vmap import vmap_items
 from tests.support.elements import TYPES
 from tests.support.places import WILD, require_shared, row_of
 
@@ -27,9 +33,12 @@ def test_calculix_files(name):
     require_shared(WILD)
     expected = EXPECTED[name]
     lack = "no stresses" if not expected["frames_with_stress"] else "no mesh" if not expected["nodes"] else None
-    if lack or set(expected["frame_kinds"]) == {"frequency"}:
-        with pytest.raises(fepost.InputError, match=lack or "16 stress blocks of a frequency step"):
+    if lack:
+        with pytest.raises(fepost.InputError, match=lack):
             fepost.read(WILD / name)
+        return
+    if set(expected["frame_kinds"]) == {"frequency"}:
+        assert fepost.read(WILD / name).modes.frequencies == pytest.approx(expected["frame_values"])
         return
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", fepost.InputWarning)
@@ -49,8 +58,6 @@ OPTIONS = {
 }
 REFUSED = {
     "abaqus/indentation_core_S11_element-nodal.rpt": "lacks S12, S13, S22, S23, S33",
-    "other/beam_3d_hex_quad.vmap": "is a VMAP file",
-    "other/code_aster_solid_cantilever.rmed.gz": "is a MED file",
 }
 
 
@@ -67,6 +74,28 @@ def at_spot(results, spot):
     nodal = stress[body.connectivity[body.offsets[element] : body.offsets[element + 1]]]
     points = {2: [(0.5, 0, 0)], 4: TYPES["CPS4"][1], 8: TYPES["C3D8"][1]}[len(nodal)]
     return SHAPE_OF_TYPE[body.types[element]].functions(np.array([points[spot["point"] - 1]])) @ nodal
+
+
+def check_element_nodes(name, expected):
+    items = med_items if expected["format"] == "med" else vmap_items
+    with opened(map_file(WILD / name)) as file:
+        model, *rest = items(file, WILD / name, Request(ReadOptions()))
+    mesh, frames = model.mesh, [own for own in rest if isinstance(own, ElementFrame) and own.tables["stress"]]
+    for spot in expected["spots"]:
+        (table,) = frames[spot["frame"] - 1].tables["stress"]
+        element = spot["element_index"] if "element_index" in spot else list(mesh.element_ids).index(spot["element"])
+        node = spot["node_index"] if "node_index" in spot else list(mesh.node_ids).index(spot["node"])
+        place = list(mesh.connectivity[mesh.offsets[element] : mesh.offsets[element + 1]]).index(node)
+        found = table[2][place] @ table.values[list(table.elements).index(element)]
+        assert found == pytest.approx(spot["tensor"], rel=1e-12)
+
+
+@pytest.mark.filterwarnings("ignore::fepost.InputWarning")
+def test_code_aster_s_gauss_points_extrapolate_to_its_own_nodal_values():
+    require_shared(WILD)
+    path = WILD / "other/code_aster_solid_cantilever.rmed.gz"
+    at_nodes, from_points = (fepost.read(path, field=name).stress for name in ("SIGM_ELNO", "SIEF_ELGA"))
+    np.testing.assert_allclose(from_points, at_nodes, atol=1e-5 * abs(at_nodes).max())
 
 
 @pytest.mark.filterwarnings("ignore::fepost.InputWarning")
@@ -92,6 +121,9 @@ def test_files_of_other_solvers(name):
             columns = field.columns(grids[spot["frame"] - 1])
             found = tensors(columns, field.named, range(6), np.nanmax(abs(columns)))[spot["element_index"]]
             assert found == pytest.approx(spot["tensor"], rel=1e-14)
+        return
+    if expected["format"] in ("med", "vmap"):
+        check_element_nodes(name, expected)
         return
     if "discontinuous" in name:
         records = read_records((WILD / name).read_bytes())

@@ -7,11 +7,14 @@ import numpy as np
 
 import fepost
 from fepost.readers.abaqus.deck import read_deck
+from tests.support import ansys
 from tests.support.cycles import matrices
 from tests.support.elements import Part, linear_field
+from tests.support.exchange import write_gmsh, write_med, write_vmap
 from tests.support.fil import Fil
 from tests.support.frd import Frd
 from tests.support.grids import grid_of, write_exodus, write_pvd, write_vtkhdf, write_xdmf
+from tests.support.nastran import write_h5, write_op2
 from tests.support.odb import bulk, export, write_odb
 from tests.support.tables import abaqus_dat, ansys_listing, calculix_dat, csv_report, report
 
@@ -29,6 +32,10 @@ def frd(path, form):
 
 def fil(path, form):
     return Fil(PART).increment(1, 1, 1, PART.samples()).increment(1, 2, 2, PART.samples(scale=-0.5)).save(path, form)
+
+
+def rst(path, form):
+    return ansys.write_rst(path, PART, [ansys.at_corners(PART, frame) for frame in FRAMES], form=form)
 
 
 def text(path, content):
@@ -96,6 +103,18 @@ WRITERS = {
     "xdmf inline": lambda path, mesh: write_xdmf(path, mesh, [matrices(frame) for frame in FRAMES], "XML"),
     "exodus": lambda path, mesh: write_exodus(path, mesh, FRAMES),
     "exodus netcdf-4": lambda path, mesh: write_exodus(path, mesh, FRAMES, netcdf4=True),
+    "rst": lambda path, mesh: rst(path, 0),
+    "rst sparse": lambda path, mesh: rst(path, ansys.WINDOWS),
+    "rst zlib": lambda path, mesh: rst(path, ansys.ZLIB),
+    "op2": lambda path, mesh: write_op2(path, PART, FRAMES),
+    "op2 64 bits": lambda path, mesh: write_op2(path, PART, FRAMES, 8, ">"),
+    "nastran h5": lambda path, mesh: write_h5(path, PART, FRAMES),
+    "med": lambda path, mesh: write_med(path, PART, FRAMES),
+    "med at Gauss points": lambda path, mesh: write_med(path, PART, FRAMES, "ELGA"),
+    "med at nodes": lambda path, mesh: write_med(path, PART, FRAMES, "NOEU"),
+    "vmap": lambda path, mesh: write_vmap(path, PART, FRAMES),
+    "gmsh ascii": lambda path, mesh: write_gmsh(path, PART, FRAMES),
+    "gmsh 2.2 binary": lambda path, mesh: write_gmsh(path, PART, FRAMES, "2.2", binary=True),
 }
 
 
