@@ -67,7 +67,7 @@ def parse_with_delimiter(path: Path, text: str) -> tuple[LoadSeries, str | None]
             raise InputError(_bad_cell(path, rows[bad:], k, title))
         else:
             faults[k] = _bad_cell(path, rows[bad:], k, title)
-    return LoadSeries(str(path), values, names, faults), delimiter
+    return LoadSeries(str(path), values, names, faults, lines=[row.line for row in rows]), delimiter
 
 
 def _split(line: str, delimiter: str | None) -> list[str]:

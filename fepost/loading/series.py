@@ -25,6 +25,15 @@ class LoadSeries:
     faults: Mapping[int, str] = field(default_factory=dict)
     """For each column that holds no numbers, as one of dates or remarks does, the error for using it."""
     time_step: float | None = None
+    lines: Sequence[int] = ()
+    """In a text file, the lines of the first rows. Any further ones follow without a gap."""
+
+    def place(self, row: int) -> str:
+        """Name a row for a message."""
+        known = min(row, len(self.lines) - 1)
+        return (
+            f"{self.source}, line {self.lines[known] + row - known}" if self.lines else f"{self.source}, row {row + 1}"
+        )
 
     def column(self, key: str) -> int:
         """Find a column by its name, in any letter case and with or without its unit, or by its number from 1."""
