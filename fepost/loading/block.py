@@ -13,8 +13,14 @@ from numpy.typing import ArrayLike
 from fepost.errors import InputError, Keyed, check_keys, located, number, one_of, positive
 from fepost.files.paths import PathLike, as_path
 from fepost.loading.frames import FrameChoice, frame_number, frame_numbers
+from fepost.loading.vibration.keys import check_vibration, is_dynamic_entry, is_timed
 
-COUNTINGS, RESIDUES = ("cycle", "rainflow"), ("closed", "half")
+COUNTINGS, RESIDUES = ("cycle", "rainflow", "envelope"), ("closed", "half")
+ROTATING = ("at 0°", "at 90°")
+"""The channels of a rotating block."""
+TABLES = ("histogram", "psd", "sine", "loads")
+"""The keys that may name a file of numbers. A block has one at most."""
+_MOST_BETWEEN_LIMITS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +34,9 @@ class Block(Keyed):
 
     stress: ArrayLike | None = None
     _: KW_ONLY
+    strain: ArrayLike | None = None
+    """For strain-life: the mechanical strain, shaped as the stress, with tensor shears. The stress is then the true
+    one."""
     name: str | None = None
     """What the summary and the report call it."""
     frames: FrameChoice | None = None
@@ -39,7 +48,13 @@ class Block(Keyed):
     loads: PathLike | ArrayLike | Mapping[str, ArrayLike] | None = None
     """Factors on unit-load frames against time: a file, an array (samples, channels), or arrays by name."""
     channels: Mapping[Any, Any] | None = None
-    """For each column of the loads that is used: its frame, or {"frame": ..., "scale": ...}, or a list of those."""
+    """For each column of the loads that is used: its frame, or {"frame": ..., "scale": ...}, or a list of those.
+
+    In an envelope without loads, each is {"frame": ..., "min": ..., "max": ...}."""
+    sheet: str | None = None
+    """The one to read, in an .xlsx file with several."""
+    rotating: Sequence[int] | None = None
+    """Two frames with the same load, the second turned by 90°. The cycle is one turn of the part under that load."""
     sample_range: Sequence[int] | None = None
     time_range: Sequence[float] | None = None
     """The stretch of the loads that is used: its first and last sample, counted from 1, or its start and its end."""
@@ -52,14 +67,29 @@ class Block(Keyed):
     repeats: float | None = None
     """Unless given, the material's `knee_cycles` for a cycle, and 1 under rainflow counting."""
     counting: str | None = None
-    """"cycle" takes the history as one cycle; "rainflow" is the default with loads."""
+    """"cycle" takes the history as one cycle; "rainflow" is the default with loads; "envelope" has no order."""
     residue: str | None = None
     gate: float | None = None
     """These two are options of rainflow counting, and take the place of the analysis's."""
     times: ArrayLike | None = None
     """Of the samples. A pass then ends at the last."""
     duration: float | None = None
-    """Of one pass, which returns to its first sample in even steps."""
+    """Of one pass, which returns to its first sample in even steps. That of a psd or a sine is in seconds."""
+    psd: PathLike | ArrayLike | Mapping[str, ArrayLike] | None = None
+    sine: PathLike | ArrayLike | Mapping[str, ArrayLike] | None = None
+    """These two are tables: the frequency in Hz, and each channel's density or amplitude. See docs/vibration.md."""
+    sweep: str | None = None
+    """"log" or "linear". Without it, a sine dwells at one frequency."""
+    correlation: Any = None
+    """Of a PSD's channels: "independent", "full", or a list of pairs with their cross-spectra."""
+    damping: Any = None
+    """The share of critical damping: one for all modes, one for each, or Rayleigh's {"alpha": ..., "beta": ...}."""
+    modes: FrameChoice | None = None
+    """The modes in use, counted from 1. All of them unless given."""
+    frequencies: ArrayLike | None = None
+    """Says that the first frames are modes, with these frequencies in Hz."""
+    participation: ArrayLike | None = None
+    """(modes, 3 or 6), in the place of the solver's participation factors."""
 
     def __post_init__(self) -> None:
         if self.frames is not None:
@@ -77,24 +107,56 @@ class Block(Keyed):
         for one, other in (("ratio", "loads"), ("frames", "channels"), ("times", "duration")):
             if getattr(self, one) is not None and getattr(self, other) is not None:
                 raise InputError(f"{one} and {other} exclude each other. Keep one.")
-        if self.channels is not None and self.loads is None:
+        self._check_rotating()
+        check_vibration(self)
+        if self.channels is not None and self.loads is None and self.counting != "envelope" and not is_timed(self):
             raise InputError('channels needs loads. Add loads = "track.csv".')
         if self.name is not None and not (isinstance(self.name, str) and self.name.strip() and self.name.isprintable()):
             raise InputError(f'name must be one line of text, as in name = "cobbles", not {self.name!r}.')
         self._check_stretch()
+        if self.sheet is not None and not (
+            isinstance(self.sheet, str) and any(is_file(getattr(self, key)) for key in TABLES)
+        ):
+            raise InputError(
+                'sheet names a sheet of an .xlsx file in quotes, as in loads = "track.xlsx", sheet = "Run 1".'
+            )
         if self.histogram is not None:
             for key in ("loads", "ratio", "counting", "residue", "gate", "times", "duration", "with_zero"):
                 if getattr(self, key) is not None and getattr(self, key) is not False:
                     raise InputError(
                         f"{key} does not go with a histogram, whose cycles are counted already. Leave it out."
                     )
+        if self.strain is not None and (scaling := scaling_key(self)):
+            raise InputError(
+                f"{scaling} does not go with strain: a true stress and strain cannot be scaled or added to. "
+                "Leave it out."
+            )
         if self.counting is not None:
             one_of("counting", self.counting, COUNTINGS)
         check_counting_options(self.residue, self.gate)
         if not is_rainflow(self) and (self.residue is not None or self.gate is not None):
             raise InputError('residue and gate belong to rainflow counting. Add counting = "rainflow".')
-        channel_terms(self)
+        if self.counting == "envelope" and (self.times is not None or self.duration is not None):
+            raise InputError("an envelope has no order, and so no times. Leave times and duration out.")
+        if len(channel_terms(self)) > _MOST_BETWEEN_LIMITS and has_limits(self):
+            raise InputError(
+                f"an envelope takes up to {_MOST_BETWEEN_LIMITS} channels, since it goes through all their corners. "
+                "Add up those that act together, and put those that never change into static."
+            )
         static_terms(self)
+
+    def _check_rotating(self) -> None:
+        if has_limits(self) and self.ratio is not None:
+            raise InputError("ratio and channels exclude each other. Keep one.")
+        if self.rotating is None:
+            return
+        for key in ("frames", "ratio", "loads", "channels", "histogram", "with_zero", "times"):
+            if getattr(self, key) is not None and getattr(self, key) is not False:
+                raise InputError(f"rotating and {key} exclude each other. A steady torque goes into static.")
+        frames = tuple(map(frame_number, _listed(self.rotating)))
+        if len(frames) != 2 or frames[0] == frames[1]:
+            raise InputError("rotating takes two frames, with the same load 90° apart. Write rotating = [1, 2].")
+        vars(self).update(rotating=frames)
 
     def _check_stretch(self) -> None:
         if self.sample_range is not None and self.time_range is not None:
@@ -124,10 +186,31 @@ class Term(NamedTuple):
     """Another file on the same mesh."""
     stress: Any = None
     """In place of a frame: (6,) or (nodes, 6)."""
+    limits: tuple[float, float] | None = None
+    """The least and the greatest factor, in an envelope."""
 
 
 def is_rainflow(block: Block) -> bool:
     return block.counting == "rainflow" or (block.counting is None and block.loads is not None)
+
+
+def has_limits(block: Block) -> bool:
+    """Whether the block is an envelope of channels that each lie between two limits."""
+    return block.counting == "envelope" and block.channels is not None and block.loads is None
+
+
+def scaling_key(block: Block) -> str | None:
+    """Name a key by which the block's history is other than its frames as they are."""
+    keys = [
+        key
+        for key in ("ratio", "loads", "channels", "rotating", "histogram", "psd", "sine", "static")
+        if getattr(block, key) is not None
+    ]
+    if block.scale != 1:
+        keys.append("scale")
+    if block.with_zero:
+        keys.append("with_zero")
+    return keys[0] if keys else None
 
 
 def is_file(loads: object) -> bool:
@@ -143,6 +226,8 @@ def check_counting_options(residue: object, gate: object) -> None:
 
 def channel_terms(block: Block) -> list[tuple[str, Term]]:
     """List each column's name or number, with a frame that it multiplies."""
+    if block.rotating is not None:
+        return [(name, Term(frame)) for name, frame in zip(ROTATING, block.rotating, strict=True)]
     if block.channels is None:
         return []
     if not isinstance(block.channels, Mapping) or not block.channels:
@@ -150,8 +235,21 @@ def channel_terms(block: Block) -> list[tuple[str, Term]]:
     terms = []
     for column, entry in block.channels.items():
         with located(f'channel "{column}"'):
-            terms += [(str(column), _term(item, ["frame", "scale"])) for item in _listed(entry)]
+            if has_limits(block):
+                terms.append((str(column), _between_limits(entry)))
+            else:
+                items = [item for item in _listed(entry) if not is_dynamic_entry(item)]
+                terms += [(str(column), _term(item, ["frame", "scale"])) for item in items]
     return terms
+
+
+def _between_limits(entry: object) -> Term:
+    if not isinstance(entry, Mapping) or not {"min", "max"} <= set(entry):
+        raise InputError("in an envelope without loads, it needs its limits. Write { frame = 2, min = -1, max = 1.5 }.")
+    low, high = number("min", entry["min"]), number("max", entry["max"])
+    if low > high:
+        raise InputError(f"min = {low:g} is above max = {high:g}. Swap them.")
+    return _term(entry, ["frame", "scale", "min", "max"])._replace(limits=(low, high))
 
 
 def static_terms(block: Block) -> list[Term]:
@@ -179,7 +277,7 @@ def with_files(block: Block, moved: Callable[[Path], PathLike]) -> Block:
         ]
         block = replace(block, static=[{key: v for key, v in table.items() if v is not None} for table in tables])
     files: dict[str, Any] = {
-        key: moved(as_path(key, getattr(block, key))) for key in ("loads", "histogram") if is_file(getattr(block, key))
+        key: moved(as_path(key, getattr(block, key))) for key in TABLES if is_file(getattr(block, key))
     }
     return replace(block, **files) if files else block
 

@@ -26,6 +26,11 @@ class Weights(NamedTuple):
     frames: Ints
     factors: Floats
 
+    def piece(self, number: int, size: int) -> "Weights":
+        """Cut the samples into pieces of this size, and give one."""
+        rows = slice(number * size, (number + 1) * size)
+        return Weights(self.frames[rows], self.factors[rows])
+
 
 class Path(NamedTuple):
     """One node's history, as states (see tensors.components), in the form that criteria work on.

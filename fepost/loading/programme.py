@@ -10,14 +10,21 @@ from fepost.arrays import Floats, Ints
 from fepost.errors import InputError, located
 from fepost.files.paths import as_path
 from fepost.files.sizes import LOADS
-from fepost.loading.block import Block, Term, channel_terms, is_file, is_rainflow, static_terms
+from fepost.loading.block import TABLES, Block, Term, channel_terms, is_file, is_rainflow, static_terms
 from fepost.loading.frames import check_frames, frame_numbers, frame_ranges, last_frame
 from fepost.loading.histogram import histogram_rows
 from fepost.loading.history import Weights
 from fepost.loading.load_table import parse_with_delimiter
 from fepost.loading.long_table import read_long_table
+from fepost.loading.made_series import made_series
+from fepost.loading.recordings import is_recording, recorded_series
 from fepost.loading.rpc import is_rpc, read_rpc
 from fepost.loading.series import LoadSeries, series_of
+from fepost.loading.vibration.excitation import Excitation
+from fepost.loading.vibration.keys import is_timed, is_vibration
+from fepost.loading.vibration.resolving import shaken
+from fepost.loading.vibration.transfer import Structure
+from fepost.loading.workbook import is_workbook, read_workbook
 from fepost.notices import Notice, void, warning
 from fepost.readers.source import map_file, text_of
 
@@ -41,9 +48,24 @@ class Stage:
     channels: tuple[str, ...] = ()
     """With loads, the name of the column that each of the first terms has."""
     counts: Floats | None = None
-    """Those of a histogram's rows. Each row is then two samples, its peak and its valley."""
+    """Those of a histogram's rows, each of which is two samples; or of a sweep's cycles, which have more."""
     block: int | None = None
     """For one row of a histogram, the place of its block."""
+    static: int = 0
+    """How many of the terms are static."""
+    is_envelope: bool = False
+    """Whether its samples are load cases, any of which may follow any other."""
+    excitation: Excitation | None = None
+    """For vibration. Under a PSD, the samples are states in no order until they are simulated."""
+
+    @property
+    def is_random(self) -> bool:
+        return self.excitation is not None and self.excitation.is_random
+
+    @property
+    def is_spectral(self) -> bool:
+        """Whether an estimator gives its cycles."""
+        return self.is_random and not self.rainflow
 
 
 Programme = Sequence[Stage]
@@ -51,7 +73,7 @@ Programme = Sequence[Stage]
 
 def life_unit(programme: Programme) -> str:
     is_several = len(programme) > 1 or programme[0].counts is not None or programme[0].block is not None
-    return "runs" if is_several else "passes" if programme[0].rainflow else "cycles"
+    return "runs" if is_several or programme[0].is_spectral else "passes" if programme[0].rainflow else "cycles"
 
 
 def row_by_row(programme: Programme) -> list[Stage]:
@@ -63,8 +85,9 @@ def row_by_row(programme: Programme) -> list[Stage]:
         if stage.counts is None:
             stages.append(replace(stage, block=number))
             continue
+        size = len(stage.weights.frames) // len(stage.counts)
         for row, count in enumerate(stage.counts.tolist()):
-            weights = Weights(stage.weights.frames[2 * row : 2 * row + 2], stage.weights.factors[2 * row : 2 * row + 2])
+            weights = stage.weights.piece(row, size)
             stages.append(
                 replace(stage, weights=weights, repeats=count * (stage.repeats or 1), counts=None, block=number)
             )
@@ -76,22 +99,31 @@ def block_places(stages: Programme) -> Ints:
     return np.array([number if stage.block is None else stage.block for number, stage in enumerate(stages)])
 
 
-def load_series(block: Block, known: dict[Path, LoadSeries] | None = None) -> LoadSeries | None:
-    """Read a block's loads or its histogram. `known` keeps the files, since several blocks may share one."""
-    key, given = ("loads", block.loads) if block.histogram is None else ("histogram", block.histogram)
-    if given is None:
-        return None
+def load_series(block: Block, known: dict[object, LoadSeries] | None = None) -> LoadSeries | None:
+    """Read a block's table of numbers. `known` keeps the files, since several blocks may share one."""
+    key = next((key for key in TABLES if getattr(block, key) is not None), "loads")
+    if (given := getattr(block, key)) is None:
+        return made_series(block)
     if is_file(given):
         path, known = as_path(key, given), {} if known is None else known
-        series = known[path] = known.get(path) or _read(path)
+        used = tuple(map(str, block.channels or ())) if key == "loads" else ()
+        place = path, block.sheet, used if is_recording(map_file(path)) else ()
+        series = known[place] = known.get(place) or read_series(path, block.sheet, used)
     else:
-        with located(key if key == "histogram" else None):
+        with located(None if key == "loads" else key):
             series = replace(series_of(given), source=key)
     return series.stretch(block.sample_range, block.time_range)
 
 
-def _read(path: Path) -> LoadSeries:
+def read_series(path: Path, sheet: str | None = None, used: Sequence[str] = ()) -> LoadSeries:
+    """Read a file of numbers. Of a recording, only the channels that are `used` are kept, if any are named."""
     content = map_file(path)
+    if is_workbook(content):
+        return read_workbook(path, content, sheet)
+    if sheet is not None:
+        raise InputError(f"{path} is no .xlsx file, so it has no sheets. Leave sheet out.")
+    if is_recording(content):
+        return recorded_series(path, content, used)
     if is_rpc(content):
         return read_rpc(path, content)
     LOADS.check(len(content), path)
@@ -99,13 +131,13 @@ def _read(path: Path) -> LoadSeries:
         return series
     text = "\0" if content[:2] in (b"PK", b"\xd0\xcf") else text_of(content, path, LOADS)
     if "\0" in text:
-        raise InputError(f"{path} is neither text nor an RPC III file. Save the loads as CSV.")
+        raise InputError(f"{path} is neither text nor a load file that fepost knows. Save the loads as CSV.")
     return parse_with_delimiter(path, text)[0]
 
 
 def last_frame_needed(blocks: Sequence[Block]) -> int | None:
     """Give the last frame that the blocks name, or None if one of them takes all that there are."""
-    if any(block.frames is None and block.channels is None for block in blocks):
+    if any(is_vibration(block) or (block.frames is None and not channel_terms(block)) for block in blocks):
         return None
     terms = [term for block in blocks for term in (*static_terms(block), *(t for _, t in channel_terms(block)))]
     own = [term.frame or 0 for term in terms if not term.results]
@@ -115,12 +147,17 @@ def last_frame_needed(blocks: Sequence[Block]) -> int | None:
 def resolve(
     block: Block,
     series: LoadSeries | None,
-    available: range,
+    structure: Structure,
     elsewhere: Callable[[Term], int],
     frame_times: Floats | None = None,
 ) -> Stage:
-    """Resolve a block. `available` are the places of its own frames among all; `elsewhere` gives any other's."""
-    static = static_terms(block)
+    """Resolve a block. `elsewhere` gives the place of a static frame that is not the structure's own."""
+    static, available = static_terms(block), structure.available
+    if is_vibration(block):
+        assert series
+        return _vibration(block, series, structure, elsewhere)
+    if not available:
+        raise InputError("the results have only modes or frequency responses. Give the block a psd, a sine or modes.")
     own_static = [term.frame for term in static if term.frame and not term.results]
     named = frame_numbers(block.frames or [f for f in range(1, len(available) + 1) if f not in own_static] or 1)
     check_frames(named, len(available))
@@ -137,18 +174,10 @@ def resolve(
         frames, factors = np.vstack([frames[:1], frames]), np.vstack([0 * factors[:1], factors])
     if len(frames) < 2:
         raise InputError(f"{series.source if series else 'loads'} has one sample, which is not a history. Add more.")
-    places = [elsewhere(term) if term.results or not term.frame else available[term.frame - 1] for term in static]
     with np.errstate(over="ignore"):
         frames += available.start - 1
         factors *= block.scale
-    if static:
-        frames = np.hstack([frames, np.tile(np.array(places, np.int64), (len(frames), 1))])
-        factors = np.hstack([factors, np.tile([term.scale for term in static], (len(frames), 1))])
-    weights = Weights(frames, factors)
-    if not max(factors.max(), -factors.min()) < 1e100:
-        raise InputError(
-            "the factors on the frames are beyond any material. Check the loads, the scales and the ratio."
-        )
+    weights = _with_static(block, frames, factors, available, elsewhere)
     if series:
         measured = _series_times(series)
     else:
@@ -159,7 +188,7 @@ def resolve(
         )
     if block.with_zero and measured is not None:
         measured = None if series else np.concatenate([[0.0], measured])
-    times = _times(block, len(frames), measured)
+    times = None if block.counting == "envelope" else _times(block, len(frames), measured)
     counting = is_rainflow(block), block.residue, block.gate
     return Stage(
         weights,
@@ -168,9 +197,42 @@ def resolve(
         *counting,
         times,
         _block_notices(block, series),
-        channels,
+        () if block.rotating else channels,
         counts,
+        static=len(static),
+        is_envelope=block.counting == "envelope",
     )
+
+
+def _with_static(
+    block: Block, frames: Ints, factors: Floats, available: range, elsewhere: Callable[[Term], int]
+) -> Weights:
+    static = static_terms(block)
+    check_frames([term.frame for term in static if term.frame and not term.results], len(available))
+    places = [elsewhere(term) if term.results or not term.frame else available[term.frame - 1] for term in static]
+    if static:
+        frames = np.hstack([frames, np.tile(np.array(places, np.int64), (len(frames), 1))])
+        factors = np.hstack([factors, np.tile([term.scale for term in static], (len(frames), 1))])
+    weights = Weights(frames, factors)
+    if not max(factors.max(), -factors.min()) < 1e100:
+        raise InputError(
+            "the factors on the frames are beyond any material. Check the loads, the scales and the ratio."
+        )
+    return weights
+
+
+def _vibration(block: Block, series: LoadSeries, structure: Structure, elsewhere: Callable[[Term], int]) -> Stage:
+    times = None if is_timed(block) else _times(block, len(series.values), _series_times(series))
+    if not is_timed(block) and len(series.values) < 2:
+        raise InputError(f"{series.source} has one sample, which is not a history. Add more.")
+    excitation, places, factors, notices, counts, times = shaken(block, series, structure, times)
+    weights = _with_static(block, np.tile(places, (len(factors), 1)), factors, structure.available, elsewhere)
+    repeats = (block.repeats or 1.0) if is_timed(block) else block.repeats
+    if counts is not None and len(counts) == 1:
+        repeats, counts = (repeats or 1.0) * float(counts[0]), None
+    counting = is_rainflow(block), block.residue, block.gate
+    static = len(static_terms(block))
+    return Stage(weights, (), repeats, *counting, times, notices, (), counts, static=static, excitation=excitation)
 
 
 def _block_notices(block: Block, series: LoadSeries | None) -> tuple[Notice, ...]:
