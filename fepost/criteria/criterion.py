@@ -12,7 +12,7 @@ from fepost.criteria.equation import Equation, Polynomial, equation_of, unknowns
 from fepost.loading.history import Weights
 from fepost.loading.spectrum import cycle_rows
 from fepost.material.curve import SNCurve, Value
-from fepost.material.material import Material, Strength, sn_curve, strength_at, torsion_curve
+from fepost.material.material import Material, Strength, pulsating_curve, sn_curve, strength_at, torsion_curve
 from fepost.notices import Notice
 
 NORMAL_LIMIT = 20.0
@@ -20,6 +20,8 @@ NORMAL_LIMIT = 20.0
 
 Without that limit, a vanishing cycle would carry the whole normal term, and noise on a mean stress would do damage.
 """
+_LEAST_PULSATING = 0.51
+"""At half of σ₋₁, the peak of a pulsating cycle alone would decide."""
 
 
 class Validity(NamedTuple):
@@ -92,6 +94,8 @@ class Criterion:
     counts_normal_stress: bool = False
     """Whether rainflow follows the normal stress, and not the resolved shear."""
     needs_curve: bool = False
+    needs_order: bool = False
+    """Whether it depends on the order of a cycle's samples, which an envelope lacks."""
 
     def polynomial(self, strength: Strength) -> Polynomial:
         return self.formula(unknowns(self.measures), strength)  # type: ignore[no-any-return]
@@ -121,20 +125,40 @@ class Criterion:
         by_torsion = "torsion_limit" in self.needs and "fatigue_limit" not in self.needs
         return None if not self.has_life else torsion_curve(material) if by_torsion else sn_curve(material)
 
+    @property
+    def has_static_strength(self) -> bool:
+        """Whether a strength takes part that does not fall with life, as σᵤ does not."""
+        return "ultimate_strength" in self.needs
+
+    def curves(self, material: Material) -> list[SNCurve]:
+        """List the S-N curves whose corners the life table needs."""
+        return list(filter(None, (own(material) for own in (sn_curve, torsion_curve, pulsating_curve))))
+
     def scales_with_life(self, material: Material) -> bool:
         """Whether Λ is inversely proportional to `curve`, as it is unless σᵤ or a second curve takes part."""
-        return "ultimate_strength" not in self.needs and not self.has_two_curves(material)
+        return not (self.has_static_strength or self.has_two_curves(material))
 
     def has_two_curves(self, material: Material) -> bool:
+        return self.has_torsion_curve(material) or self.has_pulsating_curve(material)
+
+    def has_torsion_curve(self, material: Material) -> bool:
         uses_torsion = "torsion_limit" in self.needs and self.follows_torsion_curve
         return uses_torsion and torsion_curve(material) != self.curve(material)
 
+    def has_pulsating_curve(self, material: Material) -> bool:
+        return "pulsating_limit" in self.needs and pulsating_curve(material) != sn_curve(material)
+
     def strength(self, material: Material, log_cycles: Value) -> Strength:
-        """Where two curves take τ₋₁/σ₋₁ out of the criterion's range, τ₋₁ is held at the edge."""
+        """Where their own curves take τ₋₁/σ₋₁ or σ₀/σ₋₁ out of the criterion's range, they are held at its edge."""
         strength = strength_at(material, log_cycles)
+        if self.has_pulsating_curve(material):
+            assert material.pulsating_limit and material.fatigue_limit
+            stated = material.pulsating_limit / material.fatigue_limit
+            low, high = min(_LEAST_PULSATING, stated) * strength.tension, max(1.0, stated) * strength.tension
+            strength = strength._replace(pulsating=np.clip(strength.pulsating, low, high))
         if not self.follows_torsion_curve:
             return strength._replace(torsion=strength.level * (material.torsion_limit or np.nan))
-        if not (self.validity and self.has_two_curves(material)):
+        if not (self.validity and self.has_torsion_curve(material)):
             return strength
         low, high = self.torsion_range(material)
         return strength._replace(torsion=np.clip(strength.torsion, low * strength.tension, high * strength.tension))

@@ -122,5 +122,6 @@ CRITERION = Criterion(
     needs=("fatigue_limit", "torsion_limit", "ultimate_strength", "poisson_ratio"),
     validity=Validity("torsion_limit", 1 / math.sqrt(3), 1, undefined_up_to=1 / math.sqrt(3)),
     follows_torsion_curve=False,
+    needs_order=True,
     not_counted_because="it takes means over the time of a period, which a counted cycle does not have",
 )

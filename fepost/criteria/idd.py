@@ -139,6 +139,7 @@ def _differentials(options: Mapping[str, Any]) -> Differentials:
         measures=MohrCircle,
         needs=TENSION_AND_TORSION,
         needs_curve=True,
+        needs_order=True,
         validity=TORSION_FROM_HALF,
         has_cycles=False,
         breaking=one_of("mode", options["mode"], ("breaking", "smooth")) == "breaking",

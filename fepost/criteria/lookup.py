@@ -8,13 +8,25 @@ from typing import Any, TypeVar
 
 from fepost.criteria.criterion import Criterion, Variants, WithOptions, with_constants
 from fepost.criteria.own import Formula, code_of, own_criterion
+from fepost.criteria.own_strain import names_strain, own_strain_criterion
 from fepost.criteria.registry import CRITERIA, SECOND_FORMS
+from fepost.criteria.strain_criterion import NOTCH_OPTIONS, StrainCriterion
 from fepost.errors import InputError, number, one_of, positive, spelt_as
+from fepost.material.material import Material
+from fepost.material.strain_life import has_strain_life
 
 Function = TypeVar("Function", bound=Callable[..., float])
 
 _OWN: dict[str, Variants] = {}
 _GROUP = "fepost.criteria"
+
+
+class Unstated(str):
+    """A choice that holds because the user has made none."""
+
+
+USUAL = Unstated("findley")
+"""The default of every argument `criterion`. It gives way to `default_criterion`."""
 
 
 def plane_criterion(function: Function) -> Function:
@@ -37,8 +49,10 @@ def name_of(criterion: str | Formula, name: str | None = None) -> str:
     name = name or re.sub(r"[\W_]+", "-", criterion.__name__).strip("-")
     if name in CRITERIA:
         raise InputError(f'"{name}" is a criterion of fepost. Give yours another name.')
-    planes = {"worst": own_criterion(criterion, False), "greatest-shear": own_criterion(criterion, True)}
-    _OWN[name] = Variants("critical_plane", planes)
+    if code_of(criterion).co_argcount != 2:
+        raise InputError(f"the criterion {criterion.__name__} must take two arguments, the plane and the material.")
+    make = own_strain_criterion if names_strain(criterion) else own_criterion
+    _OWN[name] = Variants("critical_plane", {"worst": make(criterion, False), "greatest-shear": make(criterion, True)})
     return name
 
 
@@ -92,8 +106,30 @@ def default_options(name: str) -> dict[str, Any]:
     if isinstance(entry, WithOptions):
         return dict(entry.defaults)
     if isinstance(entry, Variants):
-        options[entry.option], entry = next(iter(entry.choices.items()))
+        option, (usual, entry) = entry.option, next(iter(entry.choices.items()))
+        options[option] = Unstated(usual)
+    if isinstance(entry, StrainCriterion):
+        return options | dict.fromkeys(NOTCH_OPTIONS)
     return options | dict.fromkeys("kf" if entry.in_k_and_f else "")
+
+
+def is_strain_life(name: str) -> bool:
+    return NOTCH_OPTIONS[0] in default_options(name)
+
+
+def chosen_criterion(criterion: str | Formula, material: Material | None, options: Iterable[str]) -> str:
+    """Give the name of the criterion that the user has stated, or else of the default."""
+    return default_criterion(material, options) if criterion is USUAL else name_of(criterion)
+
+
+def default_criterion(material: Material | None, options: Iterable[str] = ()) -> str:
+    """Choose Findley's, unless the material has only a strain-life curve or an option belongs to strain-life."""
+    only_strain = (
+        isinstance(material, Material)
+        and has_strain_life(material)
+        and not (material.fatigue_limit or material.torsion_limit)
+    )
+    return "brown-miller" if only_strain or set(options) & set(NOTCH_OPTIONS) else "findley"
 
 
 def find_criterion(name: str, options: Mapping[str, Any]) -> Criterion:

@@ -14,7 +14,7 @@ from fepost.criteria.equation import Equation, nesf_of
 from fepost.jit.kernel import inlined, kernel
 from fepost.loading.spectrum import LEVEL
 from fepost.material.curve import SNCurve
-from fepost.material.material import Material, sn_curve, strength_at, torsion_curve
+from fepost.material.material import Material, pulsating_curve, strength_at, torsion_curve
 
 _LOG_CYCLES, _LOG_LEVEL = 0, 1
 _STEP, _REACH = 0.002, 12.0
@@ -53,8 +53,8 @@ def life_table(criterion: Criterion, material: Material) -> LifeTable:
     own = criterion.curve(material)
     curve = own or _ANY_CYCLE_AT_THE_LIMIT_BREAKS
     scales = own is None or criterion.scales_with_life(material)
-    curves = [curve] if scales else [c for c in (sn_curve(material), torsion_curve(material)) if c]
-    corners = np.unique(np.concatenate([c.cycles for c in curves]))
+    curves = [curve] if scales else criterion.curves(material)
+    corners = np.unique(np.concatenate([c.cycles for c in curves])).astype(float)  # or each kernel compiles twice
     slopes = [slope for c in curves for slope in c.slopes if math.isfinite(slope)]
     ends, reach = np.log(corners), max(_REACH * min(slopes), 60)
     ends = np.concatenate([[ends[0] - reach], ends, [ends[-1] + reach]])
@@ -69,14 +69,17 @@ def life_table(criterion: Criterion, material: Material) -> LifeTable:
     limits, stops = criterion.strength(material, math.log(curve.knee_cycles)), np.empty(0, np.int64)
     if criterion.has_two_curves(material) and not scales and (torsion := torsion_curve(material)):
         limits = limits._replace(torsion=strength_at(material, math.log(torsion.knee_cycles)).torsion)
+        if pulsating := pulsating_curve(material):
+            limits = limits._replace(pulsating=strength_at(material, math.log(pulsating.knee_cycles)).pulsating)
         stops = _shifting_rows(equation)
-    level_scales = scales or "ultimate_strength" not in criterion.needs
+    level_scales = scales or not criterion.has_static_strength
     if not level_scales and all(math.isinf(c.slopes[-1]) for c in curves):
         # Below a true limit, rows without a life still give a cycle its level: some rules count such cycles.
         levels, last = -np.arange(_STEP, _REACH / 2, _STEP), criterion.strength(material, log_cycles[-1])
         constants.append(criterion.equation(last.scaled(np.exp(levels))).constants)
         rows = np.vstack([rows, np.column_stack([np.full(len(levels), np.inf), levels])])
-    equation = equation._replace(constants=np.vstack([*constants, criterion.equation(limits).constants]))
+    constants.append(criterion.equation(limits).constants)
+    equation = equation._replace(constants=np.ascontiguousarray(np.vstack(constants)))
     stops = np.union1d(stops, [len(rows) - 1])
     return LifeTable(equation, rows, scales, level_scales, corners, float(max(slopes)), stops)
 

@@ -9,7 +9,7 @@ from fepost.arrays import Bools, Floats, Ints
 from fepost.averaging.disc import Discs
 from fepost.averaging.kinds import NonLocal
 from fepost.execution.chunks import Progress
-from fepost.mesh.results import Results
+from fepost.mesh.results import STRAIN, Results
 from fepost.mesh.tangent import in_tangent_planes
 from fepost.solvers.choice import choose_solver
 from fepost.solvers.evaluation import Evaluation, arrays_of, ranking
@@ -39,9 +39,14 @@ class Problem(NamedTuple):
     def solver(self) -> Solver:
         return choose_solver(self.methods[0], self.discs is not None)
 
+    @property
+    def frames(self) -> list[Floats]:
+        """The arrays that the solver takes: the stress, and after it the strain if that is the solver's own."""
+        return [self.field.stress, self.field.fields[STRAIN]] if self.methods[0].takes_strain else [self.field.stress]
+
     def solve(self, progress: Progress | None = None) -> list[Part]:
         return [
-            Part(region, sites, solve(self.methods[region], [self.field.stress], sites, progress, self.discs))
+            Part(region, sites, solve(self.methods[region], self.frames, sites, progress, self.discs))
             for region, sites in enumerate(map(np.flatnonzero, self.zones))
             if len(sites)
         ]

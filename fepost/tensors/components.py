@@ -30,6 +30,13 @@ def deviators(stress: Floats) -> Floats:
     return np.stack(to_state.py_func(np.moveaxis(stress, -1, 0))[:5], axis=-1)  # type: ignore[attr-defined]
 
 
+def as_tensors(states: Floats) -> Floats:
+    """Turn states (..., 6) back into the components xx, yy, zz, xy, yz, xz."""
+    half, third, xy, yz, xz, pressure = np.moveaxis(states, -1, 0)
+    in_plane = pressure - third / ROOT3
+    return np.stack([in_plane + half, in_plane - half, pressure + 2 * third / ROOT3, xy, yz, xz], axis=-1)
+
+
 def as_matrices(stress: Floats) -> Floats:
     """Turn stresses (..., 6) into matrices (..., 3, 3)."""
     return stress[..., [0, 3, 5, 3, 1, 4, 5, 4, 2]].reshape(*stress.shape[:-1], 3, 3)

@@ -6,21 +6,25 @@ import pytest
 import fepost
 from fepost.criteria.registry import CRITERIA
 from tests.support.cycles import LIMITS, PLANE_CRITERIA, STEEL, rotations, sinusoid, stress, turned
+from tests.support.strain import SAE_1045, STRAIN_CRITERIA
 
 pytestmark = pytest.mark.filterwarnings("ignore::fepost.InputWarning")
 
 HISTORIES = np.random.default_rng(1).normal(0, 110, (12, 7, 6)) * [1, 1, 0, 1, 0, 0]
 COUNTED = ["findley", "max-principal", "matake", "crossland", "idd"]
-METHODS = [(name, "cycle") for name in CRITERIA] + [(name, "rainflow") for name in COUNTED]
-every_method = pytest.mark.parametrize(("criterion", "counting"), METHODS)
+METHODS = [(name, "cycle") for name in CRITERIA if name not in STRAIN_CRITERIA]
+METHODS += [(name, "rainflow") for name in COUNTED]
+STRAIN_METHODS = [(name, counting) for name in STRAIN_CRITERIA for counting in ("cycle", "rainflow")]
+every_method = pytest.mark.parametrize(("criterion", "counting"), METHODS + STRAIN_METHODS)
 
 
 def judged(history, criterion, counting, material=STEEL, **options):
     options |= {"plane": [1, 0, 0]} if criterion == "gough-pollard" else {}
+    material = SAE_1045 if criterion in STRAIN_CRITERIA else material
     return fepost.evaluate(fepost.Block(history, counting=counting, repeats=1e6), material, criterion, **options)
 
 
-@every_method
+@pytest.mark.parametrize(("criterion", "counting"), METHODS)
 @pytest.mark.parametrize("size", [1e-6, 1e12])
 def test_the_nesf_is_in_proportion_to_any_stress_and_life_has_no_unit(criterion, counting, size):
     factor, plain = size / 100, judged(HISTORIES, criterion, counting)
