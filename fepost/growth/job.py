@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fepost.criteria.lookup import default_options
+from fepost.criteria.lookup import default_options, is_strain_life
 from fepost.errors import InputError, Keyed, check_keys, located, one_of, positive
 from fepost.files.paths import PathLike, as_path, starting_from, unpacked_name
 from fepost.job.job import Analysis
@@ -16,7 +16,7 @@ from fepost.job.toml_file import read_toml
 from fepost.loading.block import Block
 from fepost.loading.frames import FrameChoice
 from fepost.loading.from_arrays import as_programme
-from fepost.material.material import Material, sn_curve
+from fepost.material.material import Material, check_one_temperature, sn_curve
 from fepost.solvers.method import Method
 
 _AVERAGING = ("radius", "critical_distance", "weight", "symmetry")
@@ -66,8 +66,13 @@ class Growth(Keyed):
         if not isinstance(self.material, Material) or sn_curve(self.material) is None:
             raise InputError("growth needs a material with an S-N curve. Add knee_cycles and slope.")
         check_keys(self.options, list(default_options(self.analysis.criterion)))
+        if is_strain_life(self.analysis.criterion):
+            raise InputError(
+                f"{self.criterion} is strain-life, which does not go with growth. Choose a stress-life criterion."
+            )
         if not self.method(2 - (self.ratio is not None), whole=True).criterion.has_cycles:
             raise InputError(f"{self.criterion} does not evaluate a cycle inside a body. Choose another criterion.")
+        check_one_temperature(self.material, "growth")
         if not (self.radius or self.critical_distance or self.material.threshold_sif):
             raise InputError("radius is missing. Give it, or add threshold_sif to the material.")
 

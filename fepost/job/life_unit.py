@@ -9,6 +9,7 @@ import numpy as np
 from fepost.errors import InputError, check_keys, located, positive
 from fepost.job.check import Check
 from fepost.loading.block import Block, is_rainflow
+from fepost.loading.vibration.keys import hours_of, is_timed
 from fepost.solvers.evaluation import Evaluation
 
 
@@ -20,7 +21,8 @@ class LifeUnit(NamedTuple):
 
 def life_unit_of(given: object, blocks: Sequence[Block]) -> LifeUnit | None:
     if given is None:
-        return None
+        hours = hours_of(blocks)
+        return LifeUnit("hours", hours) if hours else None
     table = given._asdict() if isinstance(given, LifeUnit) else given
     with located("life_unit"):
         if isinstance(table, Mapping):
@@ -29,7 +31,7 @@ def life_unit_of(given: object, blocks: Sequence[Block]) -> LifeUnit | None:
         if not (isinstance(table, Mapping) and isinstance(name, str) and name.strip() and name.isprintable()):
             raise InputError('write life_unit = { name = "km", per_run = 12000 }.')
         for number, block in enumerate(blocks, 1):
-            if block.repeats is None and not is_rainflow(block) and block.histogram is None:
+            if block.repeats is None and not is_rainflow(block) and block.histogram is None and not is_timed(block):
                 raise InputError(
                     f"block {number} has no repeats. State how often its cycle occurs in {table['per_run']} {name}."
                 )

@@ -6,35 +6,39 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.arrays import Ints
+from fepost.arrays import Floats, Ints
 from fepost.errors import InputError, located
 from fepost.execution.store import side_by_side
 from fepost.files.paths import as_path
 from fepost.job.job import Job
-from fepost.loading.block import Term, channel_terms, is_file, is_rainflow, static_terms
+from fepost.loading.block import TABLES, Term, channel_terms, is_file, is_rainflow, static_terms
 from fepost.loading.frames import check_frames
 from fepost.loading.from_arrays import static_frame
 from fepost.loading.history import as_given
 from fepost.loading.programme import Programme, Stage, load_series, on_used_frames, resolve
 from fepost.loading.series import LoadSeries
-from fepost.mesh.results import Frame, Results, joined_fields
+from fepost.loading.vibration.excitation import ANY_PSD
+from fepost.loading.vibration.keys import is_timed, is_vibration
+from fepost.loading.vibration.transfer import Structure
+from fepost.mesh.results import Frame, FrameKind, Results, joined_fields
 from fepost.readers.registry import check_alike, read_files
 from fepost.readers.request import Request
 
 
 def loading_files(job: Job) -> list[Path]:
-    loads = [given for block in job.blocks for given in (block.loads, block.histogram) if is_file(given)]
+    loads = [given for block in job.blocks for key in TABLES if is_file(given := getattr(block, key))]
     static = [term.results for block in job.blocks for term in static_terms(block) if term.results]
-    return [as_path("loads", name) for name in (*loads, *static)]
+    tables = [name for name in (job.temperature, *(own.table for own in job.variations)) if is_file(name)]
+    return [as_path("loads", name) for name in (*loads, *static, *tables)]
 
 
 def read_loads(job: Job, source: object) -> list[LoadSeries | None]:
     """Read each block's loads. A column that does not exist is refused here, before the results."""
-    found, files = [], dict[Path, LoadSeries]()
+    found, files = [], dict[object, LoadSeries]()
     for number, block in enumerate(job.blocks, 1):
         with located(f"{source}, block {number}"):
             found.append(series := load_series(block, files))
-            for column, _ in channel_terms(block):
+            for column, _ in () if is_timed(block) else channel_terms(block):
                 assert series
                 series.column(column)
     return found
@@ -46,11 +50,13 @@ def outline(job: Job) -> Programme:
         Stage(
             as_given(2),
             (),
-            b.repeats or (None if b.histogram is None else 1),
+            b.repeats or (None if b.histogram is None and not is_timed(b) else 1),
             is_rainflow(b),
             b.residue,
             b.gate,
             np.arange(2.0),
+            is_envelope=b.counting == "envelope",
+            excitation=None if b.psd is None else ANY_PSD,
         )
         for b in job.blocks
     ]
@@ -74,7 +80,7 @@ def with_loading(
             uniform = static_frame(term.stress, len(results.stress)) / job.stress_scale
             return add(replace(results, stress=uniform, frames=(Frame(0, 0, 0.0),), notices=(), fields={}))
         if term.results not in others:
-            other = read_files([term.results], request)
+            other = read_files([term.results], replace(request, dynamics=False))
             check_alike(other, results, f"{term.results} has", "than the results")
             others[term.results] = add(other), len(other.frames)
         start, count = others[term.results]
@@ -84,13 +90,21 @@ def with_loading(
             check_frames([term.frame or 1], count)
         return start + (term.frame or 1) - 1
 
+    def add_fields(stress: Floats) -> int:
+        frames = (Frame(0, 0, 0.0, FrameKind.PERTURBATION),) * stress.shape[1]
+        return add(replace(results, stress=stress, frames=frames, notices=(), fields={}))
+
+    own = results.stress, range(len(results.frames)), add_fields, results.modes, results.responses, results.mesh
+    structure = Structure(*own)
     programme, times = [], np.array([frame.time for frame in results.frames])
     for number, (block, series) in enumerate(zip(job.blocks, loads, strict=True), 1):
         try:
             with located(f"block {number}" if len(job.blocks) > 1 or series or block.static is not None else None):
-                programme.append(resolve(block, series, range(len(results.frames)), add_static, times))
+                programme.append(resolve(block, series, structure, add_static, times))
         except InputError as error:  # the frames that the user misses may be among those left out
-            notes = [f"({note})" for note in results.notices if note.code == "steps-left-out"]
+            notes = [
+                f"({note})" for note in results.notices if note.code == "steps-left-out" and not is_vibration(block)
+            ]
             raise InputError(" ".join([str(error), *notes])) from None
 
     notices = [notice for part in parts[1:] for notice in part.notices]

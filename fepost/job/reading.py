@@ -6,27 +6,40 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
+from fepost.criteria.lookup import default_criterion
+from fepost.criteria.strain_criterion import NOTCH_OPTIONS
 from fepost.errors import InputError, check_keys, located
 from fepost.files.paths import as_path, starting_from
 from fepost.job.check import Check
-from fepost.job.job import Analysis, Job, Region
+from fepost.job.cover import TEXTS
+from fepost.job.job import SURFACE_KEYS, Analysis, Job, Region
 from fepost.job.toml_file import read_toml
+from fepost.job.variation import RESIDUAL, SETTINGS, Variation
+from fepost.job.weld import Weld
 from fepost.loading.block import Block, with_files
 from fepost.material.material import Material
+from fepost.material.tables import VARIABLE
 from fepost.readers.request import OPTIONS
 from fepost.solvers.method import option_names
+from fepost.spectral.registry import ESTIMATOR_OPTIONS
 
 Section = TypeVar("Section")
 
-_TOP_KEYS = ("results", "output", "report", "events", "camera", "stress_scale", "channels", "life_unit", *OPTIONS)
+_TOP_KEYS = (
+    *("results", "output", "report", "events", "camera", "stress_scale", "channels", "life_unit"),
+    *("temperature", "temperature_offset", "weld_table", *OPTIONS),
+)
 _SCOPE_KEYS = ("sets", "surface_only", "exclude")
-_SHARED_KEYS = (*_SCOPE_KEYS, "transitions")
+_SHARED_KEYS = (*_SCOPE_KEYS, "transitions", "hold_static")
 """At the top of a job, these hold for each analysis that does not state its own."""
-_JOB_KEYS = (*_TOP_KEYS, *_SHARED_KEYS, "material", "block", "analysis", "region", "check")
-BLOCK_KEYS = [field.name for field in fields(Block) if field.name != "stress"]
-ANALYSIS_KEYS = ("name", "criterion", "rule", "averaging", *_SCOPE_KEYS)
+_SHARED_BY_WELDS = ("transitions", "mm_per_unit", "mpa_per_unit")
+_SECTIONS = ("material", "block", "analysis", "weld", "region", "variation", "check")
+JOB_KEYS = tuple(dict.fromkeys([*_TOP_KEYS, *_SHARED_KEYS, *_SHARED_BY_WELDS, *_SECTIONS]))
+WELD_KEYS = [field.name for field in fields(Weld)]
+BLOCK_KEYS = [field.name for field in fields(Block) if field.name not in ("stress", "strain")]
+ANALYSIS_KEYS = ("name", "criterion", "rule", "averaging", "weakest_link", *_SCOPE_KEYS)
 _MATERIAL_KEYS = [field.name for field in fields(Material)]
-_MATERIAL_SOURCES = ("built_in", "estimate", "fit")
+MATERIAL_SOURCES = ("built_in", "estimate", "fit")
 
 
 def load_material(path: Path) -> Material:
@@ -43,7 +56,7 @@ def is_material_file(path: Path) -> bool:
         keys = set(read_toml(path))
     except InputError:
         return False
-    return bool(keys) and keys <= {*_MATERIAL_KEYS, *_MATERIAL_SOURCES}
+    return bool(keys) and keys <= {*_MATERIAL_KEYS, *MATERIAL_SOURCES, "strain_life"}
 
 
 def load_job(path: Path, folder: Path | None = None, results: Path | None = None) -> Job:
@@ -55,37 +68,76 @@ def load_job(path: Path, folder: Path | None = None, results: Path | None = None
             raise InputError(f"this job has a [growth] section. Run: fepost grow {path}")
         if "results" not in table and set(table) & set(_MATERIAL_KEYS):
             raise InputError(f"this is a material file, not a job. Run: fepost run RESULTS --material {path}")
-        check_keys(table, _JOB_KEYS)
-        for key, example in (("results", 'results = "model.frd" at the top'), ("material", "a [material] section")):
-            if key not in table:
-                raise InputError(f"{key} is missing. Add {example}.")
+        check_keys(table, JOB_KEYS)
+        _check_complete(table)
+        cover = _take_cover(table)
         settings = {key: table[key] for key in _TOP_KEYS if key in table}
         names = table["results"] if isinstance(table["results"], list) else [table["results"]]
         settings["results"] = [starting_from(home, as_path("results", name)) for name in names]
         settings |= {
             key: starting_from(home, as_path(key, table[key]))
-            for key in ("output", "report", "events", "mesh")
+            for key in ("output", "report", "events", "weld_table", "mesh")
             if key in table
         }
+        if isinstance(temperature := table.get("temperature"), str):
+            settings["temperature"] = starting_from(home, as_path("temperature", temperature))
     with located(f"{path}, [material]"):
-        material = material_of(table["material"], home)
+        material = material_of(table["material"], home) if "material" in table else None
     scope = {key: table[key] for key in _SHARED_KEYS if key in table}
-    table["analysis"] = table.get("analysis") or [{}]
-    blocks = _sections(path, table, "block", lambda entry: _block(entry, home))
-    analyses = _sections(path, table, "analysis", lambda entry: _analysis(scope | entry))
+    blocks = _sections(path, table, "block", lambda entry: _block(_with_channels(entry, table), home))
+    analyses = []
+    if material:
+        table["analysis"] = table.get("analysis") or [{}]
+        analyses = _sections(
+            path,
+            table,
+            "analysis",
+            lambda entry: _analysis({"criterion": default_criterion(material, entry)} | scope | entry),
+        )
+    of_welds = {key: table[key] for key in _SHARED_BY_WELDS if key in table}
+    welds = _sections(path, table, "weld", lambda entry: _weld(of_welds | entry))
     regions = _sections(path, table, "region", lambda entry: _region(entry, home))
+    variations = _sections(path, table, "variation", lambda entry: _variation(entry, home))
     checks = _sections(path, table, "check", _check)
     with located(path):
         if len(checks) > 1:
             raise InputError("a job has one [check]. Merge them.")
         return Job(
+            cover=cover,
             check=next(iter(checks), None),
             material=material,
             blocks=blocks,
             analyses=analyses,
+            welds=welds,
             regions=regions,
+            variations=variations,
             **settings,
         )
+
+
+def _take_cover(table: dict[str, Any]) -> dict[str, Any] | None:
+    """Take a [report] out of a job, and leave its file in its place."""
+    if not isinstance(table.get("report"), dict):
+        return None
+    cover: dict[str, Any] = table.pop("report")
+    with located("[report]"):
+        _check_section(cover, ["file", *TEXTS, "units"])
+    if "file" in cover:
+        table["report"] = cover.pop("file")
+    return cover
+
+
+def _check_complete(table: dict[str, Any]) -> None:
+    if "results" not in table:
+        raise InputError('results is missing. Add results = "model.frd" at the top.')
+    has_welds = bool(table.get("weld"))
+    if "material" not in table and not has_welds:
+        raise InputError("material is missing. Add a [material] section.")
+    for key in table:
+        if "material" not in table and key in (*_SCOPE_KEYS, "hold_static", "analysis"):
+            raise InputError(f"{key} is for the parent metal, and not for welds. Add a [material], or remove it.")
+        if not has_welds and key in _SHARED_BY_WELDS and key not in _SHARED_KEYS:
+            raise InputError(f"{key} is for welds, and there is no [[weld]]. For a material, use stress_scale.")
 
 
 def _sections(path: Path, table: dict[str, Any], key: str, build: Callable[[dict[str, Any]], Section]) -> list[Section]:
@@ -108,8 +160,8 @@ def _check_section(table: dict[str, Any], known: list[str]) -> None:
 
 
 def _material(table: dict[str, Any]) -> Material:
-    _check_section(table, [*_MATERIAL_KEYS, *_MATERIAL_SOURCES])
-    sources = [key for key in _MATERIAL_SOURCES if key in table]
+    _check_section(table, [*_MATERIAL_KEYS, *MATERIAL_SOURCES, *(["strain_life"] if "estimate" in table else [])])
+    sources = [key for key in MATERIAL_SOURCES if key in table]
     if not sources:
         return Material(**table)
     if len(sources) > 1:
@@ -123,7 +175,7 @@ def _material(table: dict[str, Any]) -> Material:
         return Material.estimate(kind=given, **rest)
     if not isinstance(given, dict) or not {"amplitudes", "cycles"} <= set(given):
         raise InputError("write fit = { amplitudes = [...], cycles = [...], run_outs = [...] }.")
-    check_keys(given, ["amplitudes", "cycles", "run_outs"])
+    check_keys(given, ["amplitudes", "cycles", "run_outs", "strain_amplitudes"])
     return Material.fit(**given, **rest)
 
 
@@ -139,7 +191,7 @@ def _check(table: dict[str, Any]) -> Check:
 
 
 def _region(table: dict[str, Any], folder: Path) -> Region:
-    for key in set(table) & set(_MATERIAL_KEYS) - {"surface_factor"}:
+    for key in set(table) & set(_MATERIAL_KEYS) - set(SURFACE_KEYS):
         raise InputError(f"{key} belongs in the region's material: material = {{ {key} = ... }}.")
     _check_section(table, [field.name for field in fields(Region)])
     if "material" in table:
@@ -147,8 +199,38 @@ def _region(table: dict[str, Any], folder: Path) -> Region:
     return Region(**table)
 
 
+def _weld(table: dict[str, Any]) -> Weld:
+    for key in table:
+        if key in ("averaging", "criterion", "rule", "mean_stress", "weakest_link", "hold_static", *_SCOPE_KEYS):
+            raise InputError(f"{key} does not go with a weld, which has its code's stress and rules. Remove it.")
+        if key in BLOCK_KEYS and key not in WELD_KEYS:
+            raise InputError(f"{key} belongs in a [[block]].")
+    _check_section(table, WELD_KEYS)
+    return Weld(**table)
+
+
+def _variation(table: dict[str, Any], folder: Path) -> Variation:
+    _check_section(table, [*SETTINGS, *VARIABLE, RESIDUAL])
+    if "table" in table:
+        table = table | {"table": starting_from(folder, as_path("table", table["table"]))}
+    return Variation(**table)
+
+
+def _with_channels(block: dict[str, Any], job: dict[str, Any]) -> dict[str, Any]:
+    """Give a block with damping the job's channels now, since it cannot be checked without them."""
+    return {"channels": job["channels"]} | block if "damping" in block and "channels" in job else block
+
+
 def _block(table: dict[str, Any], folder: Path) -> Block:
-    for key in set(table) & {"criterion", "rule", "averaging", "transitions"}:
+    for key in set(table) & {
+        "criterion",
+        "rule",
+        "averaging",
+        "transitions",
+        "hold_static",
+        *NOTCH_OPTIONS,
+        *ESTIMATOR_OPTIONS,
+    }:
         raise InputError(f"{key} belongs in an [[analysis]].")
     _check_section(table, BLOCK_KEYS)
     return with_files(Block(**table), partial(starting_from, folder))
@@ -159,7 +241,8 @@ def _analysis(table: dict[str, Any]) -> Analysis:
         raise InputError(f'radius belongs in averaging = {{ kind = "ball", radius = {table["radius"]} }}.')
     for key in set(table) & {"weight", "symmetry", "axisymmetric", "critical_distance"}:
         raise InputError(f"{key} belongs inside averaging = {{ ... }}.")
-    known = list(dict.fromkeys([*ANALYSIS_KEYS, *option_names(table.get("criterion", "findley"))]))
+    known = list(dict.fromkeys([*ANALYSIS_KEYS, *option_names(table["criterion"])]))
+    known += NOTCH_OPTIONS  # for a stress-life criterion, the analysis itself says whose they are
     for key in set(table) & set(BLOCK_KEYS) - set(known):
         raise InputError(f"{key} belongs in a [[block]].")
     _check_section(table, known)

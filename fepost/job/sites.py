@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fepost.arrays import Bools
+from fepost.arrays import Bools, Floats, Ints
 from fepost.errors import InputError, located
 from fepost.job.job import Analysis, Exclusion, Region
 from fepost.mesh.mesh import Mesh
@@ -13,11 +13,16 @@ from fepost.mesh.sets import members
 from fepost.mesh.surface import surface_nodes
 
 
-def covered_sites(results: Results, analysis: Analysis) -> Bools:
+def sites_in(results: Results, sets: Sequence[str]) -> Bools:
+    nodes, elements = members(results.mesh, sets)
+    return np.asarray(nodes[results.sites.nodes] | _sites_of(results, elements))
+
+
+def covered_sites(results: Results, analysis: Analysis, toes: Sequence[tuple[Ints, Floats]] = ()) -> Bools:
+    """Find the sites of an analysis. `toes` has the nodes of each weld, and the plate's thickness at them."""
     covered = np.ones(len(results.stress), bool)
     if analysis.sets:
-        nodes, elements = members(results.mesh, analysis.sets)
-        covered = nodes[results.sites.nodes] | _sites_of(results, elements)
+        covered = sites_in(results, analysis.sets)
     if analysis.surface_only:
         if results.mesh.table_labels:
             raise InputError("surface_only needs a mesh. Give the deck with --mesh (in a job: mesh).")
@@ -25,6 +30,8 @@ def covered_sites(results: Results, analysis: Analysis) -> Bools:
     for exclusion in analysis.exclude:
         with located("exclude"):
             covered &= ~_excluded_nodes(results.mesh, exclusion)[results.sites.nodes]
+            for nodes, thickness in toes if exclusion.welds else ():
+                covered &= ~_near(results.mesh, nodes, exclusion.distance or thickness)[results.sites.nodes]
             if not covered.any():
                 raise InputError(f"{analysis.name} has no node left without {exclusion}. Exclude less.")
     return covered
@@ -37,12 +44,18 @@ def _excluded_nodes(mesh: Mesh, exclusion: Exclusion) -> Bools:
         return np.asarray(excluded)
     if mesh.table_labels:
         raise InputError("a distance needs a mesh. Give the deck with --mesh (in a job: mesh).")
+    return _near(mesh, np.flatnonzero(excluded), exclusion.distance)
+
+
+def _near(mesh: Mesh, nodes: Ints, distances: Floats | float) -> Bools:
     from scipy.spatial import KDTree
 
-    distances = KDTree(mesh.points[excluded]).query(mesh.points, distance_upper_bound=exclusion.distance * (1 + 1e-9))[
-        0
-    ]
-    return np.asarray(np.isfinite(distances))
+    reach = np.broadcast_to(distances, len(nodes)) * (1 + 1e-9)
+    low, high = mesh.points[nodes].min(axis=0) - reach.max(), mesh.points[nodes].max(axis=0) + reach.max()
+    found = ((mesh.points >= low) & (mesh.points <= high)).all(axis=1)
+    gaps, nearest = KDTree(mesh.points[nodes]).query(mesh.points[found], distance_upper_bound=reach.max() + 1e-100)
+    found[found] = gaps <= np.append(reach, 0.0)[nearest]
+    return np.asarray(found)
 
 
 def material_zones(results: Results, regions: Sequence[Region]) -> list[Bools]:

@@ -11,7 +11,7 @@ from fepost.version import FORMAT_VERSION
 
 _CHOICES = (
     *("rule", "counting", "residue", "kind", "weight", "mode", "loading", "terms"),
-    *("mean_stress", "calibration", "equivalent", "critical_plane"),
+    *("mean_stress", "calibration", "equivalent", "critical_plane", "compression"),
 )
 """The keys whose values are words of fepost's own."""
 _HINTS = (

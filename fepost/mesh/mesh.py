@@ -53,10 +53,14 @@ class Mesh:
     axisymmetric: bool = False
     plane_stress: bool | None = None
     """None if no deck says so."""
+    unread: Bools | None = None
+    """The nodes of elements that bear load, but whose stress fepost cannot take."""
     held: Bools | None = None
     """(nodes, 3): the directions in which some step of the deck holds each."""
     yield_stress: Floats | None = None
     """(elements,): by the deck's *PLASTIC. It is infinite where the material is elastic."""
+    shell_thickness: Floats | None = None
+    """(elements,): by the deck's *SHELL SECTION. It is NaN where that gives no one thickness."""
     file_node_ids: Ints | None = None
     """(nodes,): the labels in the result file, where `node_ids` are those of the deck's shells and beams.
 
@@ -111,6 +115,9 @@ class Mesh:
             plane_stress=other.plane_stress,
             held=None if other.held is None else other.held[nodes] & (nodes >= 0)[:, np.newaxis],
             yield_stress=None if other.yield_stress is None else np.append(other.yield_stress, np.inf)[elements],
+            shell_thickness=None
+            if other.shell_thickness is None
+            else np.append(other.shell_thickness, np.nan)[elements],
         )
 
     def places_of(self, elements: Ints) -> Ints:

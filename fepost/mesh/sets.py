@@ -52,3 +52,10 @@ def _matches(name: str, known: list[str]) -> list[str]:
     if not found:
         raise unknown("set", name, known)
     return found
+
+
+def set_names(sets: object) -> tuple[str, ...]:
+    names = [sets] if isinstance(sets, str) else sets
+    if not isinstance(names, list | tuple) or not names or not all(isinstance(name, str) and name for name in names):
+        raise InputError(f'sets must name at least one set, as in sets = ["FILLET"], not {sets!r}.')
+    return tuple(names)
