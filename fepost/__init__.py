@@ -9,6 +9,7 @@ from fepost.version import __version__
 
 if TYPE_CHECKING:
     from fepost.analysis.evaluate import evaluate
+    from fepost.analysis.notch_response import NotchResponse, notch_response
     from fepost.assessment import Assessment, calibrate, run
     from fepost.averaging.kinds import average
     from fepost.criteria.lookup import plane_criterion
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from fepost.growth.march import Propagation, grow
     from fepost.job.check import Check
     from fepost.job.job import Analysis, Job, Region
+    from fepost.job.variation import Variation
+    from fepost.job.weld import Weld
     from fepost.loading.block import Block
     from fepost.loading.rainflow import rainflow
     from fepost.material.material import Material
@@ -35,16 +38,20 @@ __all__ = [
     "InputWarning",
     "Job",
     "Material",
+    "NotchResponse",
     "Notice",
     "Propagation",
     "Region",
     "Results",
     "SNDiagram",
+    "Variation",
+    "Weld",
     "__version__",
     "average",
     "calibrate",
     "evaluate",
     "grow",
+    "notch_response",
     "plane_criterion",
     "rainflow",
     "read",
@@ -62,9 +69,13 @@ _HOMES = {
     "sn_diagram": "diagram",
     "plane_criterion": "criteria.lookup",
     "rainflow": "loading.rainflow",
+    "NotchResponse": "analysis.notch_response",
+    "notch_response": "analysis.notch_response",
     "Job": "job.job",
     "Material": "material.material",
     "Region": "job.job",
+    "Variation": "job.variation",
+    "Weld": "job.weld",
     "Results": "mesh.results",
     "average": "averaging.kinds",
     "evaluate": "analysis.evaluate",

@@ -13,6 +13,7 @@ from fepost.analysis.explain import worst_site
 from fepost.analysis.findings import Findings
 from fepost.analysis.prepare import ProgressByStage
 from fepost.analysis.run import run_job
+from fepost.analysis.weakest_link import PartFailure
 from fepost.arrays import Floats, Ints
 from fepost.criteria.lookup import formula_digests
 from fepost.diagram import SNDiagram, diagram_of
@@ -29,14 +30,18 @@ from fepost.job.writing import job_text
 from fepost.notices import warn
 from fepost.output.events import write_events
 from fepost.output.registry import WRITERS, check_mesh, check_output, check_report, check_table
+from fepost.output.to_meshio import findings_meshio
 from fepost.output.verdict import Verdict, verdict_of
 from fepost.output.vtu import findings_grid
+from fepost.output.welds import write_weld_table
+from fepost.readers.registry import source_files
 from fepost.report.html import write_report
 from fepost.solvers.evaluation import Evaluation
 from fepost.view.scene import Scene
 from fepost.view.show import show
 
 if TYPE_CHECKING:
+    import meshio
     import pyvista
 
 
@@ -44,9 +49,9 @@ class Assessment(Findings):
     """The result of `fepost.run`. `assessment["findley"]` is the Evaluation of the analysis with that name."""
 
     def __getitem__(self, name: str) -> Evaluation:
-        if name not in self.evaluations:
-            raise unknown("analysis", name, self.evaluations)
-        return self.evaluations[name]
+        if name not in self.outcomes:
+            raise unknown("analysis", name, self.outcomes)
+        return self.outcomes[name].evaluation
 
     def __repr__(self) -> str:
         return f"<Assessment: {', '.join(self.evaluations)} at {len(self.points)} nodes>"
@@ -69,18 +74,25 @@ class Assessment(Findings):
     @property
     def hot_spots(self) -> dict[str, Ints]:
         """The rows of each analysis's distinct peaks, from the worst down."""
-        return {name: result.hot_spots for name, result in self.analyses.items()}
+        return {name: result.hot_spots for name, result in self.outcomes.items()}
 
     @property
     def unevaluated(self) -> dict[str, Ints]:
         """The rows at which each analysis lacks a value that it should have."""
-        return {name: result.unevaluated for name, result in self.analyses.items()}
+        return {name: result.unevaluated for name, result in self.outcomes.items()}
+
+    @property
+    def part_failures(self) -> dict[str, PartFailure]:
+        """The probability of failure of the whole part, for each analysis with a `weakest_link`."""
+        return {name: result.part_failure for name, result in self.analyses.items() if result.part_failure}
 
     def sn_diagram(
         self, node: int, analysis: str | None = None, *, instance: str | None = None, cycles: ArrayLike | None = None
     ) -> SNDiagram:
         """Λ against n at the node with this label, by the first analysis unless one is named."""
         name = analysis or next(iter(self.evaluations))
+        if name in self.welds:
+            raise InputError(f'"{name}" is a weld, which has no such diagram. `fepost point` draws its code\'s curve.')
         nesf, rows = self[name].nesf, self.mesh.rows_of(node, instance)
         place = int(rows[np.nan_to_num(nesf[rows], nan=-1).argmax()])
         method, problem = worst_site(self, name, place)[0].methods[0], self.analyses[name].problem
@@ -110,12 +122,20 @@ class Assessment(Findings):
 
     def to_pyvista(self) -> "pyvista.UnstructuredGrid":
         """The mesh with all fields, as the VTU file holds them."""
-        if self.mesh.table_labels:
-            raise InputError("the results have no mesh. Give the deck as the job's mesh, or save a .csv file.")
+        self._check_mesh()
         return findings_grid(self)
 
+    def to_meshio(self) -> "meshio.Mesh":
+        """The same for meshio."""
+        self._check_mesh()
+        return findings_meshio(self)
+
+    def _check_mesh(self) -> None:
+        if self.mesh.table_labels:
+            raise InputError("the results have no mesh. Give the deck as the job's mesh, or save a .csv file.")
+
     def save(self, path: PathLike) -> None:
-        """Write a .vtu, .csv or .frd file."""
+        """Write a .vtu, .csv, .frd or .xdmf file."""
         file = as_path("path", path)
         check_output(file, self.job, self.inputs)
         check_mesh([file], self.mesh)
@@ -179,12 +199,17 @@ def assess(
         check_report(as_path("report", job.report), job)
     if job.events:
         check_table(as_path("events", job.events), job, filter(None, [output, *further]))
+    if job.weld_table:
+        others = [output, *further, job.events and as_path("events", job.events)]
+        check_table(as_path("weld_table", job.weld_table), job, [Path(own) for own in others if own])
+    if resume and not source_files(job.results):
+        raise InputError("only a job on files can be resumed, since nothing else shows that they are the same.")
     if resume and not output:
         raise InputError("only a job with an output can be resumed, since its chunks are kept beside that. Add one.")
     with noting_inputs() as inputs:
-        work = job_text(replace(job, output=None, report=None, events=None, check=None)) + formula_digests(
-            a.criterion for a in job.analyses
-        )
+        check = job.check if job.welds else None  # a weld's least class depends on it
+        work = job_text(replace(job, output=None, report=None, cover=None, events=None, weld_table=None, check=check))
+        work += formula_digests(analysis.criterion for analysis in job.analyses)
         journal = output and Journal(output.with_name(f"{output.name}.unfinished"), work, inputs, resume)
         with using(journal=journal):
             assessment = run_job(Assessment, job, stages, source, lambda mesh: check_mesh([stated, *further], mesh))
@@ -196,6 +221,8 @@ def assess(
         assessment.save(path)
     if job.events:
         write_events(assessment, as_path("events", job.events))
+    if job.weld_table:
+        write_weld_table(assessment, as_path("weld_table", job.weld_table))
     if job.report:
         stages("writing the report")
         assessment.report(job.report)

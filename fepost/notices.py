@@ -13,19 +13,38 @@ CODES = (
     *("inside-elements", "large-rotation", "local-axes", "materials-unknown", "missing-stress", "one-point-elements"),
     *("one-side-of-shell", "perturbation-steps", "plane-stress-assumed", "section-forces", "several-databases"),
     *("several-stresses", "step-without-stress", "steps-left-out", "time-restarts"),
+    *("cyclic-sector", "inner-layers"),
     # of the loading and its counting
     *("carried-load", "creep-repeats", "gated-cycles", "history-applied-once", "load-cases", "mostly-mean-stress"),
-    *("not-end-of-step", "nothing-alternates", "past-the-knee", "pressure-cycles", "ramp", "several-cycles"),
-    *("time-as-load", "transitions-left-out", "unused-load"),
+    *(
+        "not-a-turn",
+        "not-end-of-step",
+        "nothing-alternates",
+        "past-the-knee",
+        "pressure-cycles",
+        "ramp",
+        "several-cycles",
+    ),
+    *("static-scaled", "open-residue", "time-as-load", "transitions-left-out", "unused-load"),
+    "plane-missed",
     # of the level of stress
     *("above-ultimate", "above-yield", "cyclic-plasticity", "fixed-support", "low-cycle", "no-stress", "temperature"),
     "units",
     # of the material and the criterion
-    *("clamped-ratio", "criterion-range", "estimated-material", "idd-biaxial", "idd-mean", "material-slip"),
-    "shear-curve-unused",
+    *("clamped-ratio", "criterion-range", "curves-contradict", "estimated-material", "idd-biaxial", "idd-mean"),
+    *("material-slip", "mean-stress-ignored", "shear-curve-unused"),
+    # of strain-life
+    *("large-plastic-zone", "later-runs", "modulus-differs", "not-settled", "shear-strain", "yielding-guessed"),
+    # of strengths that vary
+    *("coarse-case", "inside-left-out", "outside-integral", "regions-overlap", "temperature-unused"),
     # of averaging
     *("axisymmetry", "coarse-mesh", "crack-guessed", "critical-distance", "no-average", "radius-size"),
     *("shell-averaged", "symmetry-misfit", "symmetry-missing"),
+    # of vibration
+    *("acceleration-unit", "coarse-response", "estimator-unsafe", "frequency-unit", "heavy-damping", "missing-mass"),
+    *("mode-scale", "modes-below-band", "simulation-scatter"),
+    # of welds
+    *("weld-mesh", "weld-nominal", "weld-notch", "weld-read-out", "weld-thickness"),
 )
 
 
@@ -54,6 +73,13 @@ class LocalNotice(Notice):
 
     nodes: frozenset[int] = field(repr=False)
     """Rows of the mesh."""
+
+
+@dataclass(frozen=True)
+class Understatement(Notice):
+    """A notice that voids a check which would fail at so many times the load."""
+
+    load: float
 
 
 def warning(code: str, text: str) -> Notice:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.analysis.prepare import Prepared, ProgressByStage, prepare
+from fepost.analysis.radii import has_radius
 from fepost.averaging.kinds import NonLocal, non_local
 from fepost.averaging.settings import AveragingRadius
 from fepost.diagnostics.averaging import at_hot_spot
@@ -29,7 +30,7 @@ def calibrations(
 ) -> tuple[list[Calibration], Sequence[Notice]]:
     """Calibrate each averaged analysis, and give warnings. The limit is `load` times the job's loading."""
     positive("load", load)
-    analyses = [analysis for analysis in job.analyses if analysis.averaging]
+    analyses = [analysis for analysis in job.analyses if has_radius(analysis)]
     if not analyses:
         raise InputError(f'{source} has no averaging to calibrate. Add averaging = {{ kind = "ball" }} to an analysis.')
     prepared, found = prepare(job, stages, source, lambda _: None), []
@@ -38,6 +39,10 @@ def calibrations(
         *(n for a in analyses for m in prepared.methods[a.name] for n in m.notices),
     ]
     for analysis in analyses:
+        if prepared.methods[analysis.name][0].takes_strain:
+            raise InputError(
+                f"{prepared.place}: elastic-plastic results have no NESF to calibrate on. Solve without plasticity."
+            )
         stages(f"calibrating {analysis.name}")
         with located(prepared.place):
             found.append(_calibrated(prepared, analysis, load, warnings))

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from fepost.analysis.drivers import channel_effects
-from fepost.arrays import Ints
+from fepost.analysis.weakest_link import PartFailure
+from fepost.analysis.welds import WeldResult
+from fepost.arrays import Floats, Ints
 from fepost.averaging.settings import AveragingRadius
 from fepost.files.inputs import Inputs
 from fepost.job.job import Analysis, Job
@@ -13,7 +15,7 @@ from fepost.job.life_unit import LifeUnit
 from fepost.loading.programme import Programme, life_unit
 from fepost.mesh.mesh import Mesh
 from fepost.notices import Notice, texts
-from fepost.solvers.evaluation import Evaluation
+from fepost.solvers.evaluation import Evaluation, arrays_of, ranking
 from fepost.solvers.problem import Problem
 
 
@@ -31,6 +33,17 @@ class AnalysisResult:
     hot_spots: Ints
     unevaluated: Ints
     """These two are rows of the mesh: the distinct peaks, and the nodes that lack a value which they should have."""
+    part_failure: PartFailure | None = None
+
+    @property
+    def has_nesf(self) -> bool:
+        """Elastic-plastic results have none, since they cannot be scaled."""
+        return not self.problem.methods[0].takes_strain
+
+    @property
+    def ranks(self) -> Floats:
+        """The values by which the nodes rank, which are NaN where they are not evaluated."""
+        return ranking(arrays_of(self.evaluation))
 
     @cached_property
     def drivers(self) -> list[dict[str, float]]:
@@ -45,12 +58,18 @@ class Findings:
     mesh: Mesh
     programme: Programme
     analyses: Mapping[str, AnalysisResult]
+    welds: Mapping[str, WeldResult]
     notices: tuple[Notice, ...]
     inputs: Inputs
 
     @property
+    def outcomes(self) -> dict[str, AnalysisResult | WeldResult]:
+        """The result of each analysis, and then of each weld."""
+        return {**self.analyses, **self.welds}
+
+    @property
     def evaluations(self) -> dict[str, Evaluation]:
-        return {name: result.evaluation for name, result in self.analyses.items()}
+        return {name: result.evaluation for name, result in self.outcomes.items()}
 
     @property
     def life_unit(self) -> str:

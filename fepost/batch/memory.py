@@ -37,7 +37,8 @@ class Memory:
 
     def keep(self, job: Job, inputs: Inputs, outcome: dict[str, Any]) -> None:
         files = {str(path): checksum(path, stamp) for path, stamp in inputs.items()}
-        files |= {str(Path(own).absolute()): checksum(Path(own)) for own in (job.output, job.report, job.events) if own}
+        written = job.output, job.report, job.events, job.weld_table
+        files |= {str(Path(own).absolute()): checksum(Path(own)) for own in written if own}
         with suppress(OSError, InputError):
             self.folder.mkdir(parents=True, exist_ok=True)
             write_whole(self._entry(job), json.dumps({"files": files, "outcome": outcome}).encode())

@@ -100,16 +100,24 @@ def _job(case: Case, limits: Mapping[str, Any]) -> Job:
     job = load_job(case.job, results=case.results)
     if case.results:
         stem = unpacked_name(case.results).stem
-        named = {key: Path(own) for key in ("output", "report", "events") if (own := getattr(job, key))}
+        named = {key: Path(own) for key in ("output", "report", "events", "weld_table") if (own := getattr(job, key))}
         job = replace(job, **{key: case.results.with_name(f"{stem}_{own.name}") for key, own in named.items()})  # type: ignore[arg-type]
+        job = replace(job, mesh=job.mesh and _own_deck(case.results, Path(job.mesh)))
     return replace(job, check=Check(**(asdict(job.check) if job.check else {}) | dict(limits)))
+
+
+def _own_deck(results: Path, deck: Path) -> Path:
+    """Find a variant's deck beside its results: by their name, or else by that of the job's deck."""
+    ending = unpacked_name(deck).suffix
+    names = [unpacked_name(results).stem + ending, f"{unpacked_name(results).stem}{ending}.gz", deck.name]
+    return next((own for name in names if (own := results.with_name(name)).is_file()), deck)
 
 
 def _numbers(assessment: Assessment) -> Outcome:
     """The worst of each field over the analyses that count, and the place of the worst NESF."""
-    verdict, check = assessment.verdict, assessment.job.check
+    verdict, check, outcomes = assessment.verdict, assessment.job.check, assessment.outcomes
     fields = {name: capped_fields(assessment[name]) for name in (check and check.analyses) or assessment.evaluations}
-    worst = max(fields, key=lambda name: np.nanmax(fields[name]["nesf"]))
+    worst = max(fields, key=lambda name: np.nanmax(outcomes[name].ranks))
     found: Outcome = {
         "status": PASSED if verdict.passed else FAILED,
         "reasons": list(verdict.failures or verdict.reasons),
@@ -119,7 +127,7 @@ def _numbers(assessment: Assessment) -> Outcome:
     numbers = {
         key: float((np.nanmax if key in ("nesf", "damage") else np.nanmin)(values))
         for key in NUMBERS
-        if (values := [own[key] for own in fields.values() if key in own])
+        if (values := [own[key] for own in fields.values() if key in own and not np.isnan(own[key]).all()])
     }
     place = {"node": assessment.mesh.node_name(assessment.hot_spots[worst][0]).removeprefix("node ")}
     unit = {"life_unit": assessment.life_unit if "life" in numbers else None}
@@ -128,5 +136,5 @@ def _numbers(assessment: Assessment) -> Outcome:
         **numbers,
         **place,
         **unit,
-        "unevaluated": max(len(assessment.unevaluated[name]) for name in fields),
+        "unevaluated": max(len(outcomes[name].unevaluated) for name in fields),
     }

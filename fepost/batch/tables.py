@@ -13,8 +13,8 @@ from fepost.errors import InputError
 from fepost.files.reading import read_text
 from fepost.files.writing import write_whole
 from fepost.output.csv_table import write_rows
-from fepost.output.fields import CAPS
-from fepost.output.text_table import rounded_down, rounded_up, text_table
+from fepost.output.rounding import printed
+from fepost.output.text_table import text_table
 from fepost.version import FORMAT_VERSION, __version__
 
 _COLUMNS = ("name", "status", "analysis", "node", *NUMBERS, "life_unit", "unevaluated", "unchanged")
@@ -61,15 +61,12 @@ def batch_text(data: dict[str, Any]) -> str:
 
 
 def _row(job: Outcome) -> dict[str, str]:
-    def shown(key: str, digits: int) -> str:
-        if job[key] is None:
-            return "-"
-        rounded = rounded_up if key in ("nesf", "damage") else rounded_down
-        return (">" if job[key] >= CAPS.get(key, float("inf")) else "") + rounded(job[key], digits)
+    def shown(key: str) -> str:
+        return "-" if job[key] is None else printed(key, job[key])
 
     row = {"job": job["name"], "status": job["status"] if job["status"] == PASSED else job["status"].upper()}
-    row |= {"NESF": shown("nesf", 4), "safety factor": shown("safety_factor", 4), "damage": shown("damage", 3)}
-    row |= {"life": f"{shown('life', 3)} {job['life_unit'] or ''}".strip(), "node": job["node"] or "-"}
+    row |= {"NESF": shown("nesf"), "safety factor": shown("safety_factor"), "damage": shown("damage")}
+    row |= {"life": f"{shown('life')} {job['life_unit'] or ''}".strip(), "node": job["node"] or "-"}
     row["warnings"] = str(len(job["warnings"]) or "")
     if "nesf_change" in job:
         row["NESF change"] = "-" if job["nesf_change"] is None else f"{job['nesf_change']:+.1%}"

@@ -7,12 +7,13 @@ from fepost.averaging.kinds import NonLocal
 from fepost.diagnostics.solved import Solved
 from fepost.diagnostics.stress_level import stress_ranges
 from fepost.errors import InputError
+from fepost.execution.store import nan_frames
 from fepost.loading.history import joined
 from fepost.mesh.mesh import Mesh
-from fepost.mesh.results import Results
+from fepost.mesh.results import STRAIN, Results
 from fepost.mesh.surface import surface_nodes
 from fepost.notices import LocalNotice, Notice, void, warning
-from fepost.solvers.solver import Solver
+from fepost.solvers.problem import Problem
 
 
 def lacking_stress(results: Results, covered: Bools) -> tuple[Bools, int]:
@@ -27,21 +28,26 @@ def lacking_stress(results: Results, covered: Bools) -> tuple[Bools, int]:
     # A site that never has a stress is harmless where another site of its node has one.
     counted, stressed, partly = (np.zeros(len(mesh.points), bool) for _ in range(3))
     counted[results.sites.nodes[covered]] = True
+    if mesh.unread is not None:
+        partly |= mesh.unread
     if not mesh.table_labels:
-        counted &= mesh.in_element()
+        counted &= mesh.in_element() | partly
     stressed[results.sites.nodes[covered & ~in_all]] = True
     partly[results.sites.nodes[covered & in_any & ~in_all]] = True
     return counted & (partly | ~stressed), int(counted.sum())
 
 
-def unevaluated_nodes(results: Results, covered: Bools, stress: NonLocal, solver: Solver, lack_value: Bools) -> Ints:
+def unevaluated_nodes(results: Results, covered: Bools, stress: NonLocal, problem: Problem, lack_value: Bools) -> Ints:
     """Find the nodes that lack a value, but not those left out by design, as the inside is under a point."""
     mesh, nodes, found = results.mesh, results.sites.nodes[covered], lacking_stress(results, covered)[0]
     if stress.lost is not None:
         found[results.sites.nodes[stress.lost[covered[stress.lost]]]] = True
+    if problem.methods[0].takes_strain:
+        lacks_strain = nan_frames(results.fields[STRAIN])[0] & covered & ~results.missing[0]
+        found[results.sites.nodes[lacks_strain]] = True
     if stress.discs:
         found[nodes] |= (lack_value & mesh.in_element())[nodes]
-    if solver.needs_plane_stress and not mesh.table_labels:
+    if problem.solver.needs_plane_stress and not mesh.table_labels:
         is_local = stress.field is results
         found[nodes] |= (lack_value & (surface_nodes(mesh) if is_local else mesh.nodes_of(mesh.dimensions() == 1)))[
             nodes
@@ -53,10 +59,11 @@ def missing_stress_notices(results: Results, covered: Bools) -> list[Notice]:
     mesh, (lacking, counted) = results.mesh, lacking_stress(results, covered)
     if not lacking.any():
         return []
-    said = (
-        f"{lacking.sum()} of {counted} nodes (the first is {mesh.node_name(int(lacking.argmax()))}) lack "
-        "stresses in one frame or more. They are not evaluated, and the worst point may be among them."
-    )
+    said = f"{lacking.sum()} of {counted} nodes (the first is {mesh.node_name(int(lacking.argmax()))}) lack stresses "
+    if mesh.unread is not None and mesh.unread[lacking].any():
+        said += "in one of their elements or frames. The worst point may be among them."
+    else:
+        said += "in one frame or more. They are not evaluated, and the worst point may be among them."
     if mesh.node_instances is not None:
         bare, others = (set(mesh.node_instances[rows].tolist()) for rows in (lacking, mesh.in_element() & ~lacking))
         if not bare & others:

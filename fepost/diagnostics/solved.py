@@ -15,10 +15,9 @@ from fepost.execution.resources import without_journal
 from fepost.job.check import Check
 from fepost.loading.cycle_content import largest_cycles
 from fepost.loading.programme import Stage
-from fepost.material.material import sn_curve, torsion_curve
 from fepost.mesh.hot_spots import LOWEST
 from fepost.notices import Notice, void_if
-from fepost.solvers.evaluation import Evaluation
+from fepost.solvers.evaluation import Evaluation, evaluation_of, ranked
 from fepost.solvers.method import Method
 from fepost.solvers.solve import solve
 
@@ -34,6 +33,7 @@ class Solved:
     rows: Ints
     """Those that were evaluated. Every other array here has a value for each of these."""
     evaluation: Evaluation
+    """Where there is no NESF, it has the nodes' ranking in its place."""
     worst_nesf: float
     """The highest NESF of the analysis, with any material."""
     name_of: Callable[[int], str]
@@ -45,7 +45,10 @@ class Solved:
     @cached_property
     def slopes(self) -> tuple[float, float]:
         """The least and the greatest finite slope of the S-N curves. Both are infinite without a curve."""
-        curves = filter(None, (curve(self.method.material) for curve in (sn_curve, torsion_curve)))
+        if self.method.is_strain_life:
+            material = self.method.material
+            return -1 / (material.fatigue_ductility_exponent or -1), -1 / (material.fatigue_strength_exponent or -1)
+        curves = self.method.criterion.curves(self.method.material)
         slopes = [float(slope) for curve in curves for slope in curve.slopes if slope < np.inf] or [np.inf]
         return min(slopes), max(slopes)
 
@@ -53,6 +56,11 @@ class Solved:
     def passes(self) -> Bools:
         """Whether a node is held to the check, and keeps to it."""
         return self.keeps(self.evaluation.nesf, self.evaluation.damage)
+
+    @property
+    def all_pass(self) -> bool:
+        """Whether every evaluated node keeps to the check."""
+        return bool(self.passes[~np.isnan(self.evaluation.nesf)].all())
 
     @property
     def required_load(self) -> float:
@@ -76,6 +84,8 @@ class Solved:
         load, cycles = np.fmax(load, 1.0), np.fmax(cycles, 1.0)
         with np.errstate(over="ignore", invalid="ignore"):
             raised = nesf * load * cycles ** (1 / least)
+            if self.method.holds_static:  # what a tensile static stress leaves of the strength may fall at any rate
+                raised = np.where(cycles > 1, np.inf, raised)
             if damage is not None:
                 # Below a true limit there is no damage to scale, but there is as soon as the NESF passes 1.
                 at_least = np.where((load > 1) & (raised > 1), raised**least, 0.0)
@@ -121,24 +131,27 @@ class Solved:
         values = self.evaluation.nesf if severity is None else severity
         return int(np.where(chosen, np.nan_to_num(values), -np.inf).argmax())
 
+    def again(self, other: Method, chosen: Bools) -> Evaluation:
+        """Evaluate the chosen nodes by another method. This gives their NESF and their damage, and NaN elsewhere."""
+        nesf, damage = np.full((2, len(chosen)), np.nan)
+        places = np.flatnonzero(chosen & ~np.isnan(self.evaluation.nesf))
+        if len(places):
+            with without_journal():
+                found = ranked(solve(other, self.stress, self.rows[places], None, self.discs))
+            nesf[places], damage[places] = found.nesf, np.nan if found.damage is None else found.damage
+        return evaluation_of({"nesf": nesf} | ({} if np.isnan(damage).all() else {"damage": damage}))
+
     def compare(self, other: Method, chosen: Bools) -> tuple[Bools, Bools]:
         """Evaluate the chosen nodes by a method without some shortcut.
 
         Returns where that is markedly worse, and where it breaks a limit that the result keeps.
         """
-        worse, broken = np.zeros(len(chosen), bool), np.zeros(len(chosen), bool)
-        places = np.flatnonzero(chosen & ~np.isnan(self.evaluation.nesf))
-        if not len(places):
-            return worse, broken
-        with without_journal():
-            full = solve(other, self.stress, self.rows[places], None, self.discs)
-        worse[places] = self.matters(full.nesf) & (full.nesf > _MORE_NESF * self.evaluation.nesf[places])
-        damage = self.evaluation.damage
+        full, damage = self.again(other, chosen), self.evaluation.damage
+        worse = self.matters(full.nesf) & (full.nesf > _MORE_NESF * self.evaluation.nesf)
         if damage is not None and full.damage is not None:
             least = max(_NEGLIGIBLE_DAMAGE, 0.1 * np.nanmax(damage))
-            worse[places] |= (full.damage > _MORE_DAMAGE * damage[places]) & (full.damage > least)
-        broken[places] = self.passes[places] & ~self.keeps(full.nesf, full.damage)
-        return worse, broken
+            worse |= (full.damage > _MORE_DAMAGE * damage) & (full.damage > least)
+        return worse, chosen & self.passes & ~self.keeps(full.nesf, full.damage)
 
     def notices(self, code: str, suspect: Bools, broken: Bools, text: str) -> list[Notice]:
         """One notice, which is void if any node is `broken`, or none if no node is either. `text` has a {place}."""

@@ -1,14 +1,17 @@
 """Findings against the limits of a check."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fepost.analysis.findings import Findings
-from fepost.job.check import LIMITS, Check
+from fepost.analysis.welds import damage_limit
+from fepost.job.check import LIMITS, Check, without_nesf
+from fepost.loading.frames import frame_ranges
 from fepost.notices import Severity
-from fepost.output.fields import capped_fields
-from fepost.output.text_table import rounded_down, rounded_up
+from fepost.output.rounding import printed
+from fepost.output.welds import code_text
+from fepost.solvers.evaluation import Evaluation
 
 
 @dataclass(frozen=True)
@@ -20,27 +23,17 @@ class Verdict:
 
 
 def verdict_of(findings: Findings) -> Verdict:
-    check, found = findings.job.check or Check(), list[tuple[bool, str]]()
-    for name in check.analyses or findings.evaluations:
-        fields = capped_fields(findings.evaluations[name])
-        for key in LIMITS:
-            (side, _, field), limit = key.partition("_"), getattr(check, key)
-            if limit is not None and field in fields:
-                values = getattr(findings.evaluations[name], field)
-                node = int(np.nanargmin(values) if side == "min" else np.nanargmax(values))
-                holds = bool(values[node] >= limit if side == "min" else values[node] <= limit)
-                shown = (rounded_down if side == "min" else rounded_up)(fields[field][node], 4)
-                shown = (">" if values[node] > fields[field][node] else "") + shown
-                relation = {"min": ("below", "at least"), "max": ("above", "at most")}[side][holds]
-                shown += f" {findings.life_unit}" if field == "life" and findings.job.life_unit else ""
-                place = findings.mesh.node_name(node)
-                found.append((holds, f"{name}: {field.replace('_', ' ')} {shown} at {place} is {relation} {limit:g}."))
-        analysis, count = findings.analyses[name].analysis, np.count_nonzero(~np.isnan(fields["nesf"]))
-        if left_out := "; ".join(map(str, analysis.exclude)):
-            found.append((True, f"{name}: leaves out {left_out}, and covers {count} of {len(fields['nesf'])} nodes."))
-        if sets := analysis.sets:
-            found.append((True, f"{name}: covers only {', '.join(sets)}, {count} of {len(fields['nesf'])} nodes."))
-        if len(missed := findings.analyses[name].unevaluated):
+    check, outcomes, found = findings.job.check or Check(), findings.outcomes, list[tuple[bool, str]]()
+    for name in check.analyses or outcomes:
+        result, limits = outcomes[name], check if outcomes[name].has_nesf else without_nesf(check)
+        if name in findings.welds and check.max_damage:
+            limits = replace(check, max_damage=damage_limit(check.max_damage, findings.welds[name].design))
+        found += _against_limits(findings, name, result.evaluation, limits)
+        if name in findings.welds:
+            found.append((True, f"{name}: judged by {code_text(findings.welds[name])}."))
+        else:
+            found += _of_analysis(findings, name, check)
+        if len(missed := result.unevaluated):
             holds = len(missed) <= check.allow_unevaluated
             remedy = (
                 "The check allows that."
@@ -51,6 +44,7 @@ def verdict_of(findings: Findings) -> Verdict:
             found.append(
                 (holds, f"{name}: {len(missed)} nodes could not be evaluated (the first is {first}). {remedy}")
             )
+    found += [(True, sentence) for sentence in _welds_left_out(findings, check)]
     for notice in findings.notices:
         is_void = notice.severity == Severity.VOID
         if notice.code in check.accept:
@@ -62,3 +56,45 @@ def verdict_of(findings: Findings) -> Verdict:
             found.append((True, f"fail_on_warnings = false lets the notice {notice.code} pass: {notice.text}"))
     failures = tuple(reason for holds, reason in found if not holds)
     return Verdict(not failures, failures + tuple(reason for holds, reason in found if holds), failures)
+
+
+def _against_limits(findings: Findings, name: str, evaluation: Evaluation, limits: Check) -> list[tuple[bool, str]]:
+    found = []
+    for key in LIMITS:
+        (side, _, field), limit = key.partition("_"), getattr(limits, key)
+        if limit is not None and (values := getattr(evaluation, field)) is not None:
+            node = int(np.nanargmin(values) if side == "min" else np.nanargmax(values))
+            holds = bool(values[node] >= limit if side == "min" else values[node] <= limit)
+            shown = printed(field, values[node])
+            relation = {"min": ("below", "at least"), "max": ("above", "at most")}[side][holds]
+            shown += f" {findings.life_unit}" if field == "life" and findings.job.life_unit else ""
+            place = findings.mesh.node_name(node)
+            found.append((holds, f"{name}: {field.replace('_', ' ')} {shown} at {place} is {relation} {limit:g}."))
+    return found
+
+
+def _of_analysis(findings: Findings, name: str, check: Check) -> list[tuple[bool, str]]:
+    """Hold the part's probability of failure against its limit, and say what the analysis covers."""
+    result, found = findings.analyses[name], []
+    if (failure := result.part_failure) and (limit := check.max_failure_probability):
+        holds, shown = failure.probability <= limit, printed("probability", failure.probability)
+        relation = "at most" if holds else "above"
+        found.append((holds, f"{name}: the part's probability of failure {shown} is {relation} {limit:g}."))
+    share = f"{np.count_nonzero(~np.isnan(result.ranks))} of {len(result.ranks)} nodes"
+    if left_out := "; ".join(map(str, result.analysis.exclude)):
+        found.append((True, f"{name}: leaves out {left_out}, and covers {share}."))
+    if sets := result.analysis.sets:
+        found.append((True, f"{name}: covers only {', '.join(sets)}, {share}."))
+    return found
+
+
+def _welds_left_out(findings: Findings, check: Check) -> list[str]:
+    sentences = [f"{name}: does not count." for name in findings.welds if check.analyses and name not in check.analyses]
+    wholly, partly = next((result.stress.unjudged for result in findings.welds.values()), ((), ()))
+    if wholly:
+        sentences.append(f"Of the lines where plates meet, no weld judges {frame_ranges(wholly)}.")
+    if partly:
+        sentences.append(
+            f"Of the lines where plates meet, only a part or some plates of {frame_ranges(partly)} are judged."
+        )
+    return sentences

@@ -1,0 +1,46 @@
+"""What a job states for a place, but does not reach the material that is there."""
+
+import numpy as np
+
+from fepost.arrays import Bools
+from fepost.job.job import SURFACE_KEYS, Job
+from fepost.job.sites import material_zones
+from fepost.mesh.results import Results
+from fepost.notices import Notice, void
+
+_ROOM = (-40.0, 100.0)
+
+
+def surface_on_other_material(job: Job, results: Results, zones: list[Bools], evaluated: Bools) -> list[Notice]:
+    """A region without a material changes the job's own, also where another region has put a different one."""
+    with_material = [region for region in job.regions if region.material]
+    if not with_material or len(with_material) == len(job.regions):
+        return []
+    elsewhere = evaluated & ~material_zones(results, with_material)[0]
+    for number, (region, zone) in enumerate(zip(job.regions, zones[1:], strict=True), 1):
+        keys = [key for key in SURFACE_KEYS if getattr(region, key) is not None]
+        if keys and not region.material and (zone & elsewhere).any():
+            place = results.site_name(int(np.argmax(zone & elsewhere)))
+            text = (
+                f"the {keys[0]} of region {number} acts on the job's own material, but {place} has that of another "
+                f"region. Give region {number} that material too."
+            )
+            return [void("regions-overlap", text)]
+    return []
+
+
+def temperature_unused(job: Job, results: Results, independent: Bools) -> list[Notice]:
+    """`independent` has the evaluated sites whose strength does not depend on the temperature."""
+    if job.temperature is None or not independent.any():
+        return []
+    if (
+        isinstance(job.temperature, int | float)
+        and _ROOM[0] <= job.temperature + (job.temperature_offset or 0) <= _ROOM[1]
+    ):
+        return []
+    text = (
+        f"the job states a temperature, but the strength at {results.site_name(int(independent.argmax()))} does not "
+        "depend on it. Give every material at_temperature. For a weld, lower its class by the code's factor, and "
+        "accept this notice."
+    )
+    return [void("temperature-unused", text)]
