@@ -10,7 +10,23 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import Any, NoReturn
 
-from fepost.cli import calibrate, check, convert, criteria, demo, grow, info, plugins, point, run, validate, view
+from fepost.cli import (
+    calibrate,
+    check,
+    compare,
+    convert,
+    criteria,
+    demo,
+    grow,
+    info,
+    init,
+    plugins,
+    point,
+    run,
+    schema,
+    validate,
+    view,
+)
 from fepost.cli import compile as compile_ahead
 from fepost.cli.interrupt import INTERRUPTED, end_soon_after_interrupt
 from fepost.cli.limits import define_limit_flags, within_limits
@@ -22,8 +38,10 @@ COMMANDS = {
     for module in (
         demo,
         info,
+        init,
         run,
         check,
+        compare,
         view,
         point,
         calibrate,
@@ -32,6 +50,7 @@ COMMANDS = {
         validate,
         convert,
         plugins,
+        schema,
         compile_ahead,
     )
 }
@@ -113,7 +132,7 @@ def command_line() -> tuple[argparse.ArgumentParser, Mapping[str, argparse.Argum
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", title="commands")
     for name, module in COMMANDS.items():
         module.define(own := commands.add_parser(name, help=module.SUMMARY, description=module.SUMMARY))
-        if module in (info, run, check, point, calibrate, grow, convert):
+        if module in (info, init, run, check, compare, point, calibrate, grow, convert):
             define_limit_flags(own, with_scheduler=module in (run, check))
     return parser, commands.choices
 

@@ -12,7 +12,7 @@ from fepost.files.writing import check_writable
 
 SUMMARY = "run many jobs against their limits; exit 0 if all pass, 1 if one fails, 2 if one cannot be checked"
 
-_LIMITS = ("min_safety_factor", "max_damage", "min_life")
+_LIMITS = ("min_safety_factor", "max_damage", "min_life", "max_failure_probability")
 
 
 def define(parser: ArgumentParser) -> None:

@@ -28,7 +28,7 @@ def execute(options: Namespace) -> None:
         raise InputError(f"{output}: end the output's name with .pvd.")
     with showing_progress() as stages, noting_inputs() as inputs:
         stages("reading")
-        results = read_files(result_files(options.files), Request(ReadOptions(**read_options(options))))
+        results = read_files(result_files(options.files), Request(ReadOptions(**read_options(options)), strains=True))
         check_writable(output, inputs)
         if output.with_name(f"{output.stem}_frames").resolve() in {path.resolve().parent for path in inputs}:
             raise InputError(f"the frames of {output} would replace its inputs. Choose another name.")

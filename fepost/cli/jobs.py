@@ -1,20 +1,25 @@
 """A job from the command line: a job file, or result files and flags."""
 
+import tomllib
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fepost.cli.reading import READ_FLAGS, define_read_flags, read_options
 from fepost.criteria.registry import CRITERIA
-from fepost.errors import InputError
+from fepost.errors import InputError, one_of
 from fepost.files.paths import as_path, is_toml
 
 if TYPE_CHECKING:
     from fepost.job.job import Job
 
 _JOB_FLAGS = (
+    "option",
     "material",
     "criterion",
+    "mean_stress",
+    "correction",
+    "limit_load_factor",
     "radius",
     "averaging",
     "weight",
@@ -26,12 +31,14 @@ _JOB_FLAGS = (
     "repeats",
     "counting",
     "stress_scale",
+    "temperature",
     "sets",
     "surface_only",
     "exclude",
     "exclude_distance",
     *READ_FLAGS,
 )
+_OPTIONS = ("mean_stress", "correction", "limit_load_factor")
 
 
 def define_job_flags(parser: ArgumentParser, with_radius: bool = True) -> None:
@@ -44,6 +51,20 @@ def define_job_flags(parser: ArgumentParser, with_radius: bool = True) -> None:
         metavar="NAME",
         help=f"{', '.join(CRITERIA)}. The first is the default, and `fepost criteria` describes all. May be repeated",
     )
+    add(
+        "--mean-stress",
+        type=str.lower,
+        metavar="NAME",
+        help="for max-principal: none (default), goodman, gerber, swt, fkm, walker or haigh",
+    )
+    add(
+        "--correction",
+        type=str.lower,
+        metavar="RULE",
+        help="for strain-life: neuber (default), glinka or extended-neuber",
+    )
+    add("--option", action="append", metavar="KEY=VALUE", help="any other option of the criterion, such as k=0.3")
+    add("--limit-load-factor", type=float, metavar="KP", help="for extended-neuber: full yield over first yield")
     parser.set_defaults(radius=None)
     if with_radius:
         add("--radius", type=float, help="also evaluate the stress averaged over this radius")
@@ -51,7 +72,7 @@ def define_job_flags(parser: ArgumentParser, with_radius: bool = True) -> None:
         "--averaging",
         type=str.lower,
         metavar="KIND",
-        help="ball (default), disc, point or line; without --radius, by threshold_sif",
+        help="ball (default), disc, point, line or fkm; without --radius, by threshold_sif",
     )
     add("--weight", type=str.lower, metavar="NAME", help="of the average: uniform (default), bell or gaussian")
     add("--symmetry", action="append", metavar="LIST", help="the planes at which the model was cut, such as x,y=20")
@@ -63,10 +84,16 @@ def define_job_flags(parser: ArgumentParser, with_radius: bool = True) -> None:
         "--counting",
         type=str.lower,
         metavar="HOW",
-        help="cycle (default) takes the frames as one cycle; rainflow counts them",
+        help="cycle (default) takes the frames as one cycle; rainflow counts them; envelope takes them in no order",
     )
     add("--repeats", type=float, metavar="N", help="how often it is applied (default: knee_cycles; 1 with rainflow)")
     add("--stress-scale", type=float, metavar="FACTOR", help="multiply the stresses; 1e-6 turns Pa into MPa")
+    add(
+        "--temperature",
+        type=float,
+        metavar="T",
+        help="for a material with at_temperature (default: that of the results)",
+    )
     add("--sets", action="append", metavar="LIST", help="evaluate only these node or element sets, such as FILLET,BORE")
     add("--surface-only", action="store_true", default=None, help="evaluate only the free surface")
     add("--exclude", action="append", metavar="LIST", help="leave these node or element sets out, such as BOLT_SEATS")
@@ -105,8 +132,26 @@ def _job_from_file(path: Path, options: Namespace) -> "Job":
     return load_job(path)
 
 
+def _further_options(given: list[str], stated: dict[str, Any]) -> dict[str, Any]:
+    """Read each as a line of a job file. A word needs no quotes."""
+    from fepost.criteria.lookup import default_options
+
+    found: dict[str, Any] = {}
+    known = list(dict.fromkeys(key for name in CRITERIA for key in default_options(name)))
+    for line in given:
+        key, _, text = (own.strip() for own in line.partition("="))
+        key = one_of("option of a criterion", key.lower().replace("-", "_"), known)
+        if not text or key in found or key in stated:
+            raise InputError(f"--option {line}: give each option once, with its value, as in k=0.3.")
+        try:
+            found[key] = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            found[key] = text.lower()
+    return found
+
+
 def _job_from_flags(first: Path, options: Namespace, default_averaging: str | None) -> "Job":
-    from fepost.criteria.lookup import name_of
+    from fepost.criteria.lookup import default_criterion, default_options, name_of
     from fepost.job.job import Analysis, Job
     from fepost.job.reading import load_material
     from fepost.loading.block import Block
@@ -125,7 +170,12 @@ def _job_from_flags(first: Path, options: Namespace, default_averaging: str | No
     if options.exclude_distance is not None and not excluded:
         raise InputError("--exclude-distance needs sets to measure from. Add --exclude.")
     exclude = {"sets": excluded, "distance": options.exclude_distance or 0.0} if excluded else None
-    criteria = dict.fromkeys(map(name_of, options.criterion or ["findley"]))
+    material = load_material(as_path("--material", options.material))
+    stated = {key: value for key in _OPTIONS if (value := getattr(options, key)) is not None}
+    stated |= _further_options(options.option or [], stated)
+    criteria = dict.fromkeys(map(name_of, options.criterion or [default_criterion(material, stated)]))
+    # An option goes to the criteria that have it. If none has, it goes to all, which refuse it.
+    takers = {key: [name for name in criteria if key in default_options(name)] or criteria for key in stated}
     block = Block(
         frames=options.frames,
         ratio=options.ratio,
@@ -135,15 +185,21 @@ def _job_from_flags(first: Path, options: Namespace, default_averaging: str | No
     )
     return Job(
         results=options.files,
-        material=load_material(as_path("--material", options.material)),
+        material=material,
         blocks=[block],
         analyses=[
             Analysis(
-                criterion, averaging=averaging, sets=sets, surface_only=bool(options.surface_only), exclude=exclude
+                criterion,
+                averaging=averaging,
+                sets=sets,
+                surface_only=bool(options.surface_only),
+                exclude=exclude,
+                **{key: value for key, value in stated.items() if criterion in takers[key]},
             )
             for criterion in criteria
             for averaging in averagings
         ],
         **read_options(options),
+        temperature=options.temperature,
         stress_scale=1.0 if options.stress_scale is None else options.stress_scale,
     )

@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 READ_FLAGS = {
-    "mesh": ("DECK", "the solver's .inp deck: the mesh for a table, and sets and materials for .frd and .fil"),
-    "field": ("NAME", "the stress array of a VTK, XDMF or Exodus file, or the block of an .frd file"),
+    "mesh": ("DECK", "an .inp, .bdf or .msh file: the mesh for a table or an .op2; sets for .frd and .fil"),
+    "field": ("NAME", "the stress array of a VTK, XDMF, Exodus, MED or VMAP file, or the block of an .frd file"),
     "order": ("LIST", "that array's components, such as xx,yy,zz,xy,xz,yz"),
     "columns": ("LIST", "the columns of a table without a header, such as node,S11,S22,S33,S12,S13,S23"),
     "element_type": ("TYPE", "for a table without a mesh: a type such as CAX4, which says what components are zero"),

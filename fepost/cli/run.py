@@ -26,6 +26,7 @@ def define(parser: ArgumentParser) -> None:
     )
     add("--report", metavar="FILE", help="also write a self-contained .html report")
     add("--events", metavar="FILE", help="also write the damage by block and hot spot to a .csv file")
+    add("--weld-table", metavar="FILE", help="also write a row for each weld to a .csv file")
     add("--camera", metavar="SIDE", help="the side from which pictures show the part: z, x-y+z, 1,-2,1 or --camera=-z")
     add("--resume", action="store_true", help="go on from the chunks that an interrupted run has finished")
     add("--json", action="store_true", help="print the summary as JSON")
@@ -49,6 +50,8 @@ def execute(options: Namespace) -> int:
         job = replace(job, report=as_path("--report", options.report))
     if options.events is not None:
         job = replace(job, events=as_path("--events", options.events))
+    if options.weld_table is not None:
+        job = replace(job, weld_table=as_path("--weld-table", options.weld_table))
     if options.camera is not None:
         job = replace(job, camera=options.camera)
     default = first.with_name(name) if is_job_file(options) else Path(name)
@@ -57,7 +60,7 @@ def execute(options: Namespace) -> int:
     if options.json:
         print(json.dumps(summary(assessment), indent=2, allow_nan=False))
     else:
-        written = filter(None, [assessment.job.output, *outputs[1:], job.events, job.report])
+        written = filter(None, [assessment.job.output, *outputs[1:], job.events, job.weld_table, job.report])
         print(f"{summary_text(assessment)}\n\nWrote {' and '.join(map(str, written))}")
     print_warnings(assessment.notices)
     return int(job.check is not None and not assessment.verdict.passed)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 import pyvista
 
-from fepost.output.text_table import rounded_down
+from fepost.output.rounding import printed
 from tests.support.cycles import STEEL_TOML, sinusoid, stress
 from tests.support.frd import Frd
 from tests.support.places import DATA, MESHES
@@ -68,7 +68,7 @@ def test_without_a_curve_the_summary_says_what_to_add(run):
 
 
 def test_safety_factors_and_lives_are_never_rounded_up():
-    assert [rounded_down(0.99996, 4), rounded_down(999999, 3), rounded_down(1 - 1e-15, 4)] == [
+    assert [printed("safety_factor", 0.99996), printed("life", 999999), printed("safety_factor", 1 - 1e-15)] == [
         "0.9999",
         "9.99e+05",
         "1.000",
