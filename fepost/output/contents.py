@@ -8,8 +8,10 @@ import numpy as np
 from fepost.execution.store import pieces
 from fepost.mesh.peaks import stress_ranges
 from fepost.mesh.results import Results
+from fepost.output.junctions import junction_tables, junction_text
 from fepost.output.notices import notice_tables
 from fepost.output.text_table import text_table
+from fepost.output.vibration import dynamic_tables, dynamic_texts
 from fepost.version import FORMAT_VERSION
 
 _MOST_SETS = 40
@@ -17,7 +19,9 @@ _MOST_SETS = 40
 
 def contents(results: Results) -> dict[str, Any]:
     mesh = results.mesh
-    lowest, highest, site = stress_ranges(results.stress, np.arange(len(results.stress)))
+    # A file of modes has no frames.
+    stress = results.stress if results.frames else np.zeros((len(results.stress), 1, 6))
+    lowest, highest, site = stress_ranges(stress, np.arange(len(stress)))
     stressed = np.zeros((len(mesh.points), len(results.frames)), bool)
     for rows in pieces(results.stress):
         sites, frames = np.nonzero(~np.isnan(results.stress[rows, :, 0]))
@@ -42,6 +46,8 @@ def contents(results: Results) -> dict[str, Any]:
             }
             for i, frame in enumerate(results.frames)
         ],
+        **dynamic_tables(results),
+        **({"weld_lines": lines} if (lines := junction_tables(results)) else {}),
         "warnings": list(results.warnings),
         "notices": notice_tables(results.notices),
     }
@@ -77,4 +83,8 @@ def contents_text(results: Results) -> str:
             lines[title] = ", ".join(names[:_MOST_SETS]) + (
                 ", ... (--json lists all)" if len(names) > _MOST_SETS else ""
             )
-    return "".join(f"{title + ':':14}{text}\n" for title, text in lines.items()) + f"\n{text_table(rows)}"
+    head = "".join(f"{title + ':':14}{text}\n" for title, text in lines.items())
+    tables = [*([text_table(rows)] if rows else []), *dynamic_texts(data)]
+    if "weld_lines" in data:
+        tables.append(junction_text(data["weld_lines"]))
+    return f"{head}\n" + "\n\n".join(tables)

@@ -16,7 +16,7 @@ from fepost.output.fields import capped_fields
 def write_csv(findings: Findings, path: Path) -> None:
     """A value that was not evaluated is an empty cell."""
     mesh = findings.mesh
-    rows = np.logical_or.reduce([~np.isnan(evaluation.nesf) for evaluation in findings.evaluations.values()])
+    rows = np.logical_or.reduce([~np.isnan(result.ranks) for result in findings.outcomes.values()])
     numbers = {} if mesh.table_labels else dict(zip("xyz", mesh.points.T, strict=True))
     for analysis, evaluation in findings.evaluations.items():
         for name, values in capped_fields(evaluation).items():

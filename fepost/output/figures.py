@@ -1,5 +1,6 @@
 """Saving a matplotlib figure."""
 
+import base64
 import io
 from collections.abc import Iterable
 from pathlib import Path
@@ -27,3 +28,8 @@ def figure_bytes(figure: "Figure", form: str) -> bytes:
 def save_figure(figure: "Figure", path: Path) -> None:
     check_picture(path)
     write_whole(path, figure_bytes(figure, path.suffix.lower()[1:]))
+
+
+def embedded(figure: "Figure") -> str:
+    """Give a figure as the address of a picture inside a page."""
+    return "data:image/png;base64," + base64.b64encode(figure_bytes(figure, "png")).decode()

@@ -42,7 +42,11 @@ def write_frd(findings: Findings, path: Path) -> None:
     datasets = []
     for k, evaluation in enumerate(findings.evaluations.values(), 1):
         fields = capped_fields(evaluation)
-        scalars = {short: fields[name] for name, short in _SCALARS.items() if name in fields}
+        scalars = {
+            short: fields[name]
+            for name, short in _SCALARS.items()
+            if name in fields and not np.isnan(fields[name]).all()
+        }
         scalars |= {f"LOG{s}": np.log10(np.maximum(scalars[s], 1e-15)) for s in ("LIFE",) if s in scalars}
         datasets.append((f"FATIGU{k}", scalars))
         if "plane_normal" in fields:

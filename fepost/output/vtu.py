@@ -7,11 +7,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fepost.analysis.findings import Findings
+from fepost.arrays import Ints
 from fepost.errors import InputError, located
 from fepost.files.writing import write_whole
+from fepost.job.weld import ALL_WELDS
 from fepost.job.writing import job_text
 from fepost.mesh.mesh import Mesh
+from fepost.mesh.shapes import SHAPES
 from fepost.output.fields import capped_fields
+from fepost.output.welds import worst_of_welds
 from fepost.readers.grids.grid import grid_model
 from fepost.readers.grids.vtk_files import read_vtu
 from fepost.version import FORMAT_VERSION, __version__
@@ -23,7 +27,8 @@ if TYPE_CHECKING:
 _OLD_WEDGES = {"wedge6": [0, 2, 1, 3, 5, 4], "wedge15": [0, 2, 1, 3, 5, 4, 8, 7, 6, 11, 10, 9, 12, 14, 13]}
 
 
-def mesh_grid(mesh: Mesh) -> "pyvista.UnstructuredGrid":
+def mesh_grid(mesh: Mesh, lines: Ints | None = None) -> "pyvista.UnstructuredGrid":
+    """Make the grid of a mesh. `lines` (lines, 2) become further cells, with an element_id of 0."""
     import pyvista
 
     connectivity = mesh.connectivity.copy()
@@ -31,31 +36,43 @@ def mesh_grid(mesh: Mesh) -> "pyvista.UnstructuredGrid":
         if shape.name in _OLD_WEDGES and pyvista.vtk_version_info < (9, 7):
             connectivity[places] = connectivity[places[:, _OLD_WEDGES[shape.name]]]
     cells = np.insert(connectivity, mesh.offsets[:-1], np.diff(mesh.offsets))
-    grid = pyvista.UnstructuredGrid(cells, mesh.types.astype(np.uint8), mesh.points.copy())
+    lines = np.zeros((0, 2), np.int64) if lines is None else lines
+    cells = np.append(cells, np.insert(lines, 0, 2, axis=1))
+    types = np.append(mesh.types, np.full(len(lines), SHAPES["line2"].vtk_type))
+    grid = pyvista.UnstructuredGrid(cells, types.astype(np.uint8), mesh.points.copy())
     grid.point_data["node_id"] = mesh.node_ids.copy()
     if mesh.file_node_ids is not None:
         grid.point_data["file_node_id"] = mesh.file_node_ids.copy()
     if mesh.node_instances is not None:
         grid.point_data["instance_id"] = mesh.node_instances.copy()
-    grid.cell_data["element_id"] = mesh.element_ids.copy()
+    grid.cell_data["element_id"] = np.pad(mesh.element_ids, (0, len(lines)))
     return grid
 
 
 def findings_grid(findings: Findings) -> "pyvista.UnstructuredGrid":
-    grid = mesh_grid(findings.mesh)
+    # Fields that only the nodes of a line have would not show on the faces round it.
+    toes = [result.stress.toe.segments for result in findings.welds.values()]
+    grid = mesh_grid(findings.mesh, np.unique(np.vstack(toes), axis=0) if toes else None)
     grid.cell_data.active_scalars_name = None
-    for analysis, evaluation in findings.evaluations.items():
+    shown = {name: (result.evaluation, result.hot_spots) for name, result in findings.outcomes.items()}
+    if len(findings.welds) > 1:
+        of_analyses = {name: shown[name] for name in findings.analyses}
+        shown = of_analyses | {ALL_WELDS: worst_of_welds(findings)} | shown
+    for analysis, (evaluation, _) in shown.items():
         for name, values in capped_fields(evaluation).items():
             grid.point_data.set_array(values, f"{analysis}_{name}", deep_copy=True)
-    for analysis, result in findings.analyses.items():
+    for analysis, (_, spots) in shown.items():
         ranks: Any = np.zeros(grid.n_points, np.uint8)
-        ranks[result.hot_spots] = np.arange(len(result.hot_spots)) + 1
+        ranks[spots] = np.arange(len(spots)) + 1
         grid.point_data.set_array(ranks, f"{analysis}_hot_spot", deep_copy=True)
-    grid.point_data.active_scalars_name = f"{next(iter(findings.evaluations))}_nesf"
+    first = next(iter(shown))
+    has_nesf = first not in findings.analyses or findings.analyses[first].has_nesf
+    grid.point_data.active_scalars_name = f"{first}_nesf" if has_nesf else f"{first}_damage"
 
     field_data: dict[str, Any] = {
         "fepost_format_version": [FORMAT_VERSION],
         "fepost_camera": findings.job.camera,
+        "fepost_weld_radius": [_weld_radius(findings, grid.length)] if findings.welds else [],
         "fepost_version": [__version__],
         "fepost_job": [job_text(findings.job)],
         "fepost_life_unit": [findings.life_unit],
@@ -64,6 +81,14 @@ def findings_grid(findings: Findings) -> "pyvista.UnstructuredGrid":
     }
     _add_field_data(grid, field_data)
     return grid
+
+
+def _weld_radius(findings: Findings, size: float) -> float:
+    """Give the radius to draw the toes with. Those of expanded shells lie inside the plate that meets them."""
+    if findings.mesh.expanded_shells is None:
+        return size / 200
+    thickness = np.concatenate([result.stress.singular_reach for result in findings.welds.values()])
+    return float(np.clip(0.75 * thickness.max(), size / 200, size / 30))
 
 
 def read_grid(path: Path) -> "pyvista.DataSet":
