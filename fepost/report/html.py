@@ -2,7 +2,9 @@
 
 import base64
 import datetime
+import hashlib
 import platform
+from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,41 +15,45 @@ from fepost.analysis.explain import explain
 from fepost.analysis.findings import Findings
 from fepost.files.inputs import checksum
 from fepost.files.writing import write_whole
-from fepost.job.writing import job_text
-from fepost.output.events import driver_lines, event_table
-from fepost.output.fields import CAPS
-from fepost.output.figures import figure_bytes
+from fepost.job.job import Analysis
+from fepost.job.weld import ALL_WELDS
+from fepost.job.writing import job_text, path_text
+from fepost.output.figures import embedded
 from fepost.output.loading_text import loading_lines
 from fepost.output.material_text import material_lines
-from fepost.output.summary import method_text, model_text, node_row, summary
-from fepost.output.text_table import rounded_down
+from fepost.output.part_text import variation_lines
+from fepost.output.rounding import printed
+from fepost.output.summary import model_text, summary
 from fepost.output.verdict import verdict_of
 from fepost.output.vtu import findings_grid
 from fepost.report.comparison import opinions
+from fepost.report.hot_spots import analysis_section, material_rows
+from fepost.report.welds import weld_section
 from fepost.version import __version__
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from fepost.view.scene import Scene
 
 
 def write_report(findings: Findings, path: Path) -> None:
     import jinja2
-
-    from fepost.view.point import point_figure
+    from markupsafe import escape
 
     job, data = findings.job, summary(findings)
     counted = (job.check and job.check.analyses) or list(findings.evaluations)
     deciding = max(
-        (a for a in job.analyses if a.name in counted), key=lambda a: np.nanmax(findings.evaluations[a.name].nesf)
+        job.analyses, key=lambda a: (a.name in counted, np.nanmax(findings.analyses[a.name].ranks)), default=None
     )
-    point = explain(findings, deciding.name, int(findings.analyses[deciding.name].hot_spots[0]))
-    compared = opinions(point, deciding, job.life_unit)
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=jinja2.StrictUndefined
     )
+    scene, script = _scene(findings), (Path(__file__).parent / "model.js").read_text("utf-8")
+    first = Path(next(iter(data["results"]), "a model")).name
+    more = f" and {len(data['results']) - 1} more" if len(data["results"]) > 1 else ""
     page = templates.get_template("report.html").render(
-        title=Path(data["results"][0]).name
-        + (f" and {len(data['results']) - 1} more" if len(data["results"]) > 1 else ""),
+        cover={"title": f"Fatigue assessment of {first}{more}"}
+        | {key: own for key, own in (job.cover or {}).items() if own},
+        printed=printed,
         date=datetime.datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"),
         verdict=verdict_of(findings),
         life_unit=findings.life_unit,
@@ -55,44 +61,88 @@ def write_report(findings: Findings, path: Path) -> None:
         warnings=data["notices"],
         model=model_text(findings),
         loading=loading_lines(findings),
-        materials=material_lines(job, in_full=True),
+        channels=_channels(findings),
+        materials=material_rows(job),
+        material_notes=[line for line in material_lines(job) if line.startswith("Region")] + variation_lines(job),
         analyses=[
-            outcome
-            | {"method": method_text(findings, analysis), "counts": analysis.name in counted}
-            | {"rows": [node_row(node, outcome["life_unit"]) for node in outcome["hot_spots"]]}
-            | {"events": event_table(findings, analysis.name), "drivers": driver_lines(findings, analysis.name)}
+            analysis_section(findings, analysis, outcome) | {"counts": analysis.name in counted}
             for analysis, outcome in zip(job.analyses, data["analyses"], strict=True)
         ],
-        maps=_maps(findings, deciding.name),
-        point={"place": point.place, "analysis": deciding.name, "picture": _embedded(point_figure(point))},
-        opinions=[
-            opinion._asdict()
-            | {"life": "" if opinion.life is None else rounded_down(min(opinion.life, CAPS["life"]), 3)}
-            for opinion in compared
+        welds=weld_section(findings, list(counted)),
+        maps=_maps(findings, scene, deciding.name if deciding else None) if scene else [],
+        solid=_model(findings, scene, counted) if scene else None,
+        script=script,
+        script_digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        point=deciding and _worst_node(findings, deciding),
+        inputs=[
+            (path_text(file, path.parent), stamp[0], checksum(file, stamp)) for file, stamp in findings.inputs.items()
         ],
-        longest=max(1.05, *(opinion.nesf for opinion in compared)),
-        inputs=[(str(file), stamp[0], checksum(file, stamp)) for file, stamp in findings.inputs.items()],
         versions={"fepost": __version__, "Python": platform.python_version()}
         | {name: version(name) for name in ("numpy", "numba", "scipy", "vtk")},
-        job=job_text(job),
+        job=job_text(job, path.parent),
     )
+    for file in findings.inputs:  # notices and the lines on the loading name files as the job does
+        page = page.replace(escape(str(file.absolute())), escape(path_text(file, path.parent)))
     write_whole(path, page.encode(errors="replace"))
 
 
-def _maps(findings: Findings, deciding: str) -> list[dict[str, Any]]:
-    """The analysis that decides has a close-up and its life too."""
-    from fepost.view.maps import map_figure
+def _worst_node(findings: Findings, deciding: Analysis) -> dict[str, Any]:
+    from fepost.view.point import point_figure
+
+    point = explain(findings, deciding.name, int(findings.analyses[deciding.name].hot_spots[0]))
+    compared = opinions(point, deciding, findings.job.life_unit)
+    return {
+        "place": point.place,
+        "analysis": deciding.name,
+        "picture": embedded(point_figure(point)),
+        "opinions": compared,
+        "longest": max(1.05, *(opinion.nesf or 0 for opinion in compared)),
+    }
+
+
+def _channels(findings: Findings) -> dict[str, Any]:
+    from fepost.view.channels import MOST_BLOCKS, channel_figures, is_drawn
+
+    return {
+        "pictures": [embedded(own) for own in channel_figures(findings.programme, findings.block_names)],
+        "not_drawn": max(sum(map(is_drawn, findings.programme)) - MOST_BLOCKS, 0),
+    }
+
+
+def _scene(findings: Findings) -> "Scene | None":
     from fepost.view.scene import Scene
 
-    if findings.mesh.table_labels:
-        return []
-    scene, found = Scene(findings_grid(findings)), []
+    return None if findings.mesh.table_labels else Scene(findings_grid(findings))
+
+
+def _model(findings: Findings, scene: "Scene", counted: Sequence[str]) -> dict[str, Any]:
+    """The model offers the worst analyses first, of those that count."""
+    from fepost.report.model import model_data
+
+    names = [*findings.analyses, *([ALL_WELDS] if len(findings.welds) > 1 else findings.welds)]
+    names.sort(key=lambda name: (name not in (*counted, ALL_WELDS), -np.nanmax(scene.ranks(name))))
+    scene.analyses = names
+    return model_data(scene, names, findings.life_unit)
+
+
+def _maps(findings: Findings, scene: "Scene", deciding: str | None) -> list[dict[str, Any]]:
+    """Every map has two panels across. The analysis that decides has its life too."""
+    from fepost.view.maps import map_figure
+
+    found = []
+    if findings.welds:
+        scene.analyses = [ALL_WELDS] if len(findings.welds) > 1 else list(findings.welds)
+        picture = embedded(map_figure(scene, scene.analyses, "nesf", close_up=True))
+        found.append({"caption": "Utilisation (NESF) along the weld toes.", "picture": picture})
+    scene.analyses = list(findings.analyses)
     for names in scene.pairs():
-        for field in ["nesf", *(["life"] if deciding in names and "life" in scene.shared_fields(names) else [])]:
-            picture = _embedded(map_figure(scene, names, field, close_up=field == "nesf" and deciding in names))
-            found.append({"field": scene.scale(names, field).title, "names": names, "picture": picture})
+        shared = scene.shared_fields(names)
+        first = "nesf" if "nesf" in shared else "damage"
+        for field in [first, *(["life"] if deciding in names and "life" in shared else [])]:
+            picture = embedded(
+                map_figure(scene, names, field, close_up=len(names) == 1 or (field == first and deciding in names))
+            )
+            title = scene.scale(names, field).title
+            caption = f"{title[0].upper()}{title[1:]} on the surface, by {' and '.join(names)}."
+            found.append({"caption": caption, "picture": picture})
     return found
-
-
-def _embedded(figure: "Figure") -> str:
-    return "data:image/png;base64," + base64.b64encode(figure_bytes(figure, "png")).decode()

@@ -10,8 +10,11 @@ from matplotlib.patches import Circle
 from fepost.analysis.explain import Explanation
 from fepost.arrays import Floats
 from fepost.diagram import diagram_of
+from fepost.output.rounding import printed
 from fepost.tensors.components import COMPONENTS
+from fepost.view.loops import normal_loops, shear_loops
 from fepost.view.scene import CRITICAL
+from fepost.view.spectra import draw_input, draw_response
 
 
 def point_figure(point: Explanation) -> Figure:
@@ -19,13 +22,35 @@ def point_figure(point: Explanation) -> Figure:
     problem = point.problem
     in_own_axes = problem.solver.needs_plane_stress or problem.field.sites.local_axes[problem.zones[0]].any()
     note = " (x, y and z are its own axes, not the model's)" if in_own_axes else ""
-    figure.suptitle(f"{point.analysis} at {point.place}: NESF {point.values['nesf']:.3f}{note}", parse_math=False)
-    panels = _history, _planes, _path, _shares, _spectrum, _diagram
+    has_nesf = not problem.methods[0].takes_strain
+    field, title = ("nesf", "NESF") if has_nesf else ("damage", "damage")
+    value = f"{title} {printed(field, float(point.values[field]))}"
+    figure.suptitle(f"{point.analysis} at {point.place}: {value}{note}", parse_math=False)
+    panels = [_history, _planes, _path, _shares, _spectrum, _diagram]
+    if point.true_histories:
+        panels[2] = normal_loops
+        if len(point.histories) == 1 or not has_nesf:
+            panels[3 if has_nesf else 5] = shear_loops
+    if point.main_block in point.psds:
+        panels[:3] = _input_psd, _response_psd, _planes
     for axes, draw in zip(figure.subplots(2, 3).flat, panels, strict=True):
         draw(axes, point)
-        axes.tick_params(labelsize=8)
+        axes.tick_params(which="both", labelsize=8)
         axes.title.set_fontsize(10)
     return figure
+
+
+def _of_main_block(point: Explanation) -> str:
+    return f", {point.block_label(point.main_block)}" if len(point.histories) > 1 else ""
+
+
+def _input_psd(axes: Any, point: Explanation) -> None:
+    draw_input(axes, point.psds[point.main_block].excitation, _of_main_block(point))
+
+
+def _response_psd(axes: Any, point: Explanation) -> None:
+    name = "normal stress at ★" if point.problem.methods[0].criterion.counts_normal_stress else "von Mises stress"
+    draw_response(axes, *point.psds[point.main_block], name, _of_main_block(point))
 
 
 def _history(axes: Any, point: Explanation) -> None:
@@ -38,7 +63,12 @@ def _history(axes: Any, point: Explanation) -> None:
             style = {"marker": "." if len(history) < 40 else "", "linewidth": 1.2 if len(history) < 200 else 0.5}
             axes.plot(steps, history[:, c], color=f"C{c}", label=None if block else COMPONENTS[c], **style)
     axes.xaxis.get_major_locator().set_params(integer=True)
-    axes.set(title="Stress history", xlabel="block" if many else "sample", ylabel="stress")
+    is_corrected = point.true_histories and not point.problem.methods[0].takes_strain
+    axes.set(
+        title="Elastic stress history" if is_corrected else "Stress history",
+        xlabel="block" if many else "sample",
+        ylabel="stress",
+    )
     axes.margins(y=0.18)
     axes.legend(fontsize=7, ncols=6, loc="upper center", handlelength=1, columnspacing=0.8, handletextpad=0.3)
 
@@ -53,7 +83,8 @@ def _planes(axes: Any, point: Explanation) -> None:
     values, (x, y) = np.nan_to_num(point.on_planes, posinf=1e3), _flat(point.normals).T
     filled = axes.tricontourf(x, y, values, 14, cmap="viridis")
     bar = axes.figure.colorbar(filled, ax=axes, shrink=0.8)
-    bar.ax.set_title("NESF" if point.has_plane else "τa", fontsize=8)
+    shown = "Damage" if point.true_histories else "NESF"
+    bar.ax.set_title(shown if point.has_plane else "τa", fontsize=8)
     bar.ax.tick_params(labelsize=8)
     if point.has_plane and values.min() < 1 < values.max():
         bar.add_lines(axes.tricontour(x, y, values, [1], colors=CRITICAL))
@@ -63,7 +94,7 @@ def _planes(axes: Any, point: Explanation) -> None:
             *place, name, ha="center", va="center", fontsize=9, bbox={"facecolor": "white", "pad": 1, "linewidth": 0}
         )
     normal = ", ".join(f"{round(c, 2) + 0.0:.2f}" for c in point.normal)
-    title = "NESF on each plane, by its normal" if point.has_plane else "Shear amplitude on each plane"
+    title = f"{shown} on each plane, by its normal" if point.has_plane else "Shear amplitude on each plane"
     axes.set(title=title, aspect="equal", xticks=[], yticks=[], frame_on=False, xlim=(-1.05, 1.15), ylim=(-1.05, 1.18))
     axes.set_xlabel(f"★ {'critical plane' if point.has_plane else 'greatest'}: ({normal})")
 
@@ -96,7 +127,7 @@ def _shares(axes: Any, point: Explanation) -> None:
     if len(shares) <= 12:
         axes.bar_label(bars, fmt="%.0f", fontsize=8)
         axes.set_xticks(np.arange(len(shares)) + 1, names)
-        if sum(map(len, names)) > 36:
+        if len(names) * max(map(len, names)) > 36:
             axes.set_xticklabels(names, rotation=40, ha="right", rotation_mode="anchor")
     axes.set(title="Share of the damage", xlabel="block", ylabel="%", ylim=(0, 110), xlim=(0, len(shares) + 1))
 
@@ -104,7 +135,7 @@ def _shares(axes: Any, point: Explanation) -> None:
 def _spectrum(axes: Any, point: Explanation) -> None:
     most = 10.0
     for block, cycles in enumerate([*point.spectra, point.transition]):
-        name = _block_label(point, block) if block < len(point.spectra) else "change of block"
+        name = point.block_label(block) if block < len(point.spectra) else "change of block"
         if len(cycles := cycles[(cycles > 0).all(axis=1)]):
             amplitudes, counts = cycles[np.argsort(-cycles[:, 0])].T
             totals, most = np.append(min(1, counts[0] / 2), counts.cumsum()), max(most, counts.sum())
@@ -127,11 +158,6 @@ def _diagram(axes: Any, point: Explanation) -> None:
     diagram_of(point.problem.methods[0], point.problem.nesf_after, None, "").draw(axes)
     axes.set_title("NESF against n")
     axes.legend(fontsize=7)
-
-
-def _block_label(point: Explanation, block: int) -> str:
-    name = point.block_names[block]
-    return f"block {name}" if name.isdigit() else name.replace("$", r"\$").lstrip("_")[:24]
 
 
 def _absent(axes: Any, title: str, why: str = "This analysis gives no life.") -> None:

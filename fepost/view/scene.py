@@ -11,6 +11,7 @@ from fepost.arrays import Floats
 from fepost.errors import InputError, one_of
 from fepost.job.camera import CameraSide, camera_direction
 from fepost.output.vtu import read_grid
+from fepost.solvers.evaluation import ranking
 
 FIELDS = ("damage", "life", "nesf", "safety_factor")
 CRITICAL, UNKNOWN, DISC = "#e6194b", "#c8c8c8", "#ff9f1c"
@@ -48,10 +49,15 @@ class Scene:
         self.analyses = [name.removesuffix("_nesf") for name in self.arrays if name.endswith("_nesf")]
 
     @cached_property
+    def tube_radius(self) -> float:
+        return float(self.grid.field_data.get("fepost_weld_radius", [self.grid.length / 200])[0])
+
+    @cached_property
     def surface(self) -> Any:
-        """Triangles between the nodes, with beams as tubes. A parabola through three nodes would overshoot them."""
+        """Triangles between the nodes, which a parabola would overshoot. Beams and welds are tubes."""
         surface = self.grid.extract_surface(nonlinear_subdivision=1, algorithm="dataset_surface")
-        return (surface + surface.tube(radius=self.grid.length / 200) if surface.n_lines else surface).triangulate()
+        surface.cell_data.clear()
+        return (surface + surface.tube(radius=self.tube_radius) if surface.n_lines else surface).triangulate()
 
     def fields(self, analysis: str) -> list[str]:
         """List the fields that can be shown, with the standard one first."""
@@ -61,7 +67,19 @@ class Scene:
             for name in self.arrays
             if name.startswith(f"{analysis}_") and not name.startswith(longer) and self.arrays[name].ndim == 1
         ]
-        return [field for field in dict.fromkeys([*FIELDS, *own]) if field in own and field != "hot_spot"]
+        absent = ("hot_spot",) if self.has_nesf(analysis) else ("hot_spot", "nesf", "safety_factor")
+        return [field for field in dict.fromkeys([*FIELDS, *own]) if field in own and field not in absent]
+
+    def has_nesf(self, analysis: str) -> bool:
+        """Elastic-plastic results have none."""
+        return f"{analysis}_damage" not in self.arrays or not np.isnan(self.arrays[f"{analysis}_nesf"]).all()
+
+    def ranks(self, analysis: str, arrays: Any = None) -> Floats:
+        """Give the NESF, or what stands in for it, from the grid's arrays or from those of its surface."""
+        arrays = self.arrays if arrays is None else arrays
+        return ranking(
+            {key: np.array(arrays[name]) for key in ("nesf", "damage") if (name := f"{analysis}_{key}") in arrays}
+        )
 
     def pairs(self) -> list[list[str]]:
         """List each local analysis beside its non-local twin."""
@@ -76,7 +94,12 @@ class Scene:
         names = [analyses] if isinstance(analyses, str) else analyses or self.pairs()[0]
         names = [one_of("analysis", name, self.analyses) for name in names]
         shared = self.shared_fields(names)
-        if field is None and shared[0] == "damage" and all(np.nanmax(self.arrays[f"{n}_damage"]) < 1e-6 for n in names):
+        if (
+            field is None
+            and shared[0] == "damage"
+            and "nesf" in shared
+            and all(np.nanmax(self.arrays[f"{n}_damage"]) < 1e-6 for n in names)
+        ):
             field = "nesf"  # the map of so little damage would be blank
         return names, shared[0] if field is None else one_of("field", field, shared)
 
@@ -84,30 +107,7 @@ class Scene:
         return [field for field in self.fields(analyses[0]) if all(field in self.fields(name) for name in analyses)]
 
     def scale(self, analyses: list[str], field: str) -> Scale:
-        values = np.concatenate([self.arrays[f"{name}_{field}"] for name in analyses])
-        low, high = (float(np.nanmin(values)), float(np.nanmax(values))) if np.isfinite(values).any() else (0.0, 1.0)
-        if field == "damage":
-            top = min(max(math.ceil(math.log10(max(high, 1e-12))), 0), 15)
-            bottom = min(math.floor(math.log10(max(high, 1e-12))) - _DECADES + 2, -1)
-            return Scale("damage", 10.0**bottom, 10.0**top, True, "viridis", 1.0)
-        if field == "life":
-            unit = self.grid.field_data.get("fepost_life_unit", ["cycles"])[0]
-            products = np.concatenate(
-                [self.arrays[f"{name}_life"] * self.arrays[f"{name}_damage"] for name in analyses]
-            )
-            products = products[(values > 1e-9) & (values < 1e14)]
-            applied = float(np.median(products)) if len(products) and np.ptp(products) < 1e-3 * products.max() else None
-            bottom = math.floor(math.log10(max(min(low, applied or low), 1e-9)))
-            top = min(
-                max(math.floor(math.log10(max(low, 1e-9))) + _DECADES - 1, math.ceil(math.log10(applied or 1))), 15
-            )
-            return Scale(f"life ({unit})", 10.0 ** min(bottom, 14), 10.0**top, True, "viridis_r", applied)
-        if field == "nesf":
-            return Scale("NESF", 0.0, max(high, 1.05), False, "viridis", 1.0)
-        if field == "safety_factor":
-            return Scale("safety factor", min(low, 0.9), max(3 * low, 2.0), False, "viridis_r", 1.0)
-        high = float(np.nanpercentile(values, 99)) if field in ("support_factor", "relative_gradient") else high
-        return Scale(field.replace("_", " "), low, high if high > low else low + 1, False, "viridis", None)
+        return scale_of([(self, name) for name in analyses], field)
 
     def spots(self, analysis: str, field: str) -> list[Spot]:
         """A file from before hot spots were stored has only its worst node."""
@@ -135,6 +135,32 @@ class Scene:
             ).triangulate()
             for spot in planes
         ]
+
+
+def scale_of(panels: list[tuple[Scene, str]], field: str) -> Scale:
+    """Give one scale for a field of these analyses, each with its scene."""
+    values = np.concatenate([scene.arrays[f"{name}_{field}"] for scene, name in panels])
+    low, high = (float(np.nanmin(values)), float(np.nanmax(values))) if np.isfinite(values).any() else (0.0, 1.0)
+    if field == "damage":
+        top = min(max(math.ceil(math.log10(max(high, 1e-12))), 0), 15)
+        bottom = min(math.floor(math.log10(max(high, 1e-12))) - _DECADES + 2, -1)
+        return Scale("damage", 10.0**bottom, 10.0**top, True, "viridis", 1.0)
+    if field == "life":
+        unit = panels[0][0].grid.field_data.get("fepost_life_unit", ["cycles"])[0]
+        products = np.concatenate(
+            [scene.arrays[f"{name}_life"] * scene.arrays[f"{name}_damage"] for scene, name in panels]
+        )
+        products = products[(values > 1e-9) & (values < 1e14)]
+        applied = float(np.median(products)) if len(products) and np.ptp(products) < 1e-3 * products.max() else None
+        bottom = math.floor(math.log10(max(min(low, applied or low), 1e-9)))
+        top = min(max(math.floor(math.log10(max(low, 1e-9))) + _DECADES - 1, math.ceil(math.log10(applied or 1))), 15)
+        return Scale(f"life ({unit})", 10.0 ** min(bottom, 14), 10.0**top, True, "viridis_r", applied)
+    if field == "nesf":
+        return Scale("NESF", 0.0, max(high, 1.05), False, "viridis", 1.0)
+    if field == "safety_factor":
+        return Scale("safety factor", min(low, 0.9), max(3 * low, 2.0), False, "viridis_r", 1.0)
+    high = float(np.nanpercentile(values, 99)) if field in ("support_factor", "relative_gradient") else high
+    return Scale(field.replace("_", " "), low, high if high > low else low + 1, False, "viridis", None)
 
 
 def scene_of_file(path: Path, camera: CameraSide | None = None) -> Scene:

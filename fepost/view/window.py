@@ -92,8 +92,9 @@ class Window:
             annotations=_marks(scale),
             **quiet,
         )
-        known = surface.threshold(0, scalars=f"{analysis}_nesf", all_scalars=True)
-        if known.n_cells and (line := known.contour([1.0], f"{analysis}_nesf")).n_points:
+        deciding = f"{analysis}_nesf" if scene.has_nesf(analysis) else f"{analysis}_damage"
+        known = surface.threshold(0, scalars=deciding, all_scalars=True)
+        if known.n_cells and (line := known.contour([1.0], deciding)).n_points:
             plotter.add_mesh(line, color=CRITICAL, line_width=3, lighting=False, **quiet)
         spots = scene.spots(analysis, self.field)[:LABELLED]
         for disc in scene.discs(spots, scene.grid.length):

@@ -14,7 +14,7 @@ from fepost.view.scene import Scene
 from tests.support.blocks import block_mesh
 from tests.support.bricks import bricks
 from tests.support.cycles import STEEL_TOML, sinusoid
-from tests.support.places import ROOT, in_paraview
+from tests.support.places import ROOT
 
 IN_PARAVIEW = """
 import json, runpy, sys
@@ -55,7 +55,7 @@ def test_the_camera_sees_the_hot_spot():
 
 
 @pytest.mark.window
-def test_paraviews_camera_sees_it_too_and_keeps_to_a_stated_one(tmp_path, monkeypatch):
+def test_paraviews_camera_sees_it_too_and_keeps_to_a_stated_one(tmp_path, monkeypatch, in_paraview):
     monkeypatch.chdir(tmp_path)
     cases = [*hidden_spots(), (hidden_spots()[0][0], lambda x, y, z: x == pytest.approx(-y) and x > 0 == z)]
     cases[-1][0].field_data["fepost_camera"] = [1.0, -1.0, 0.0]
