@@ -1,12 +1,16 @@
+import gc
 import signal
+from functools import partial
 
 import pytest
 
 from fepost.cli import main
-from tests.support.places import MARKERS
+from tests.support.places import MARKERS, run_in_paraview
 
 # A shell starts a job in the background deaf to Ctrl-C, and the programs that tests start would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+gc.set_threshold(50_000)  # as the fepost program does: the compiler's many objects make each collection slow
 
 
 def pytest_addoption(parser):
@@ -33,3 +37,9 @@ def fepost_command(capsys, tmp_path, monkeypatch):
         return status, out, "".join(line for line in err.splitlines(True) if not line.startswith("Compiling"))
 
     return run
+
+
+@pytest.fixture(params=["paraview5", "paraview6"])
+def in_paraview(request):
+    """Runs a script in each version of ParaView."""
+    return partial(run_in_paraview, newer=request.param == "paraview6")

@@ -1,4 +1,4 @@
-"""fepost in ParaView: the filter Fatigue, and a reader for .frd, .fil and job files. See docs/paraview.md."""
+"""fepost in ParaView: the filter Fatigue, and a reader for result and job files. See docs/paraview.md."""
 
 import inspect
 import runpy
@@ -21,10 +21,7 @@ paraview_plugin_version = "1"
 _PROGRAM = runpy.run_path(str(Path(globals().get("__file__") or inspect.stack()[0].filename).with_name("program.py")))
 ProgramError = _PROGRAM["ProgramError"]
 
-# The panel has no field for the plane that gough-pollard needs.
-CRITERIA = " ".join(
-    name for name in _PROGRAM["plain_module"]("criteria/registry.py")["CRITERIA"] if name != "gough-pollard"
-)
+CRITERIA = list(_PROGRAM["plain_module"]("criteria/registry.py")["CRITERIA"])
 _MATERIAL = {
     "FatigueLimit": "The amplitude in fully reversed tension, at the knee of the S-N curve.",
     "TorsionLimit": "The same in torsion.",
@@ -33,6 +30,16 @@ _MATERIAL = {
     "KneeCycles": "Damage and life need this and the slope.",
     "Slope": "k in life ~ stress^-k.",
 }
+_STRAIN_LIFE = {
+    "YoungsModulus": "E.",
+    "FatigueStrengthCoefficient": "The strain-life curve's stress at one reversal.",
+    "FatigueStrengthExponent": "b, which is negative.",
+    "FatigueDuctilityCoefficient": "The curve's plastic strain at one reversal.",
+    "FatigueDuctilityExponent": "c, which is negative.",
+    "CyclicStrengthCoefficient": "K of the cyclic curve. By default it follows from the strain-life curve.",
+    "CyclicHardeningExponent": "n of the cyclic curve.",
+}
+_STRAIN_CRITERIA = ("brown-miller", "fatemi-socie", "swt", "principal-strain")
 
 
 def _entry(kind: str, name: str, default: object, text: str, inside: str = "") -> str:
@@ -47,8 +54,9 @@ def _choices(names: Sequence[str]) -> str:
     return '<StringListDomain name="list">' + "".join(f'<String value="{n}"/>' for n in names) + "</StringListDomain>"
 
 
-def _shown_if(name: str, value: str) -> str:
-    decorator = f'type="GenericDecorator" mode="visibility" property="{name}" value="{value}"'
+def _shown_if(name: str, *values: str) -> str:
+    chosen = f'value="{values[0]}"' if len(values) == 1 else f'values="{" ".join(values)}"'
+    decorator = f'type="GenericDecorator" mode="visibility" property="{name}" {chosen}'
     return f"<Hints><PropertyWidgetDecorator {decorator}/></Hints>"
 
 
@@ -56,7 +64,28 @@ _FILE = '<FileListDomain name="files"/><Hints><FileChooser extensions="toml" fil
 _PANEL = {
     "MaterialFile": ("String", "", "A material file of fepost. The numbers below serve only without one.", _FILE),
     **{name: ("Double", 0, f"{text} 0 is not given.") for name, text in _MATERIAL.items()},
-    "Criterion": ("String", "findley", "See `fepost criteria`.", _choices(CRITERIA.split())),
+    "Criterion": ("String", "findley", "See `fepost criteria`.", _choices(CRITERIA)),
+    "CriterionOptions": ("String", "", "As in a job, with ; between them: k = 0.3; f = 250, or plane = [1, 0, 0]."),
+    "MeanStress": (
+        "String",
+        "not stated",
+        "The correction for the mean. haigh needs a material file.",
+        _choices(["not stated", "none", "goodman", "gerber", "swt", "fkm", "walker", "haigh"])
+        + _shown_if("Criterion", "max-principal"),
+    ),
+    "MeanStressSensitivity": ("Double", 0, "M. 0 takes it from the pulsating limit.", _shown_if("MeanStress", "fkm")),
+    "WalkerExponent": ("Double", 0, "The exponent on the amplitude.", _shown_if("MeanStress", "walker")),
+    **{
+        name: ("Double", 0, f"{text} 0 is not given.", _shown_if("Criterion", *_STRAIN_CRITERIA))
+        for name, text in _STRAIN_LIFE.items()
+    },
+    "Correction": (
+        "String",
+        "automatic",
+        "The notch rule. Automatic is Neuber's for elastic results, and none for elastic-plastic ones.",
+        _choices(["automatic", "neuber", "glinka", "extended-neuber"]) + _shown_if("Criterion", *_STRAIN_CRITERIA),
+    ),
+    "LimitLoadFactor": ("Double", 0, "Full yield over first yield.", _shown_if("Correction", "extended-neuber")),
     "Cycle": (
         "String",
         "time steps",
@@ -71,6 +100,8 @@ _PANEL = {
     ),
     "Frames": ("String", "", "The time steps to take, counted from 1, such as 3 or 1-12. By default all."),
     "Repeats": ("Double", 0, "0 takes the knee of the S-N curve, or one pass under rainflow."),
+    "Sets": ("String", "", "Evaluate only these, such as FILLET,BORE. Each is an array in_set_NAME of the input."),
+    "SurfaceOnly": ("Int", 0, "Evaluate only the free surface.", '<BooleanDomain name="bool"/>'),
     "Radius": ("Double", 0, "Above 0, it adds the fields of the stress averaged over this radius."),
     "Symmetry": ("String", "", "For the average: the planes at which the model was cut, such as x,y=20."),
     "StressScale": ("Double", 1, "Multiplies the stresses: 1e-6 turns Pa into MPa."),
@@ -183,7 +214,7 @@ class Fatigue(VTKPythonAlgorithmBase):
         self.SetProgressText("fepost: collecting the time steps")
         self.UpdateProgress(self._step / steps)
         array = self.GetInputArrayInformation(0).Get(vtkUnstructuredGrid.FIELD_NAME()) or ""
-        written = _write_step(grid, array, folder / f"{self._step}.vtu")
+        written = _write_step(grid, array, self.panel["Criterion"] in _STRAIN_CRITERIA, folder / f"{self._step}.vtu")
         self._step += 1
         if written and self._step < steps:
             request.Set(Pipeline.CONTINUE_EXECUTING(), 1)
@@ -210,13 +241,19 @@ class Fatigue(VTKPythonAlgorithmBase):
 
     def _flags(self, folder: Path, array: str) -> list[str]:
         panel = self.panel
-        keys = {"".join(f"_{c.lower()}" if c.isupper() else c for c in name)[1:]: panel[name] for name in _MATERIAL}
+        by_strain = panel["Criterion"] in _STRAIN_CRITERIA
+        has_mean_stress = panel["Criterion"] == "max-principal" and panel["MeanStress"] != "not stated"
+        names = [*_MATERIAL, "MeanStressSensitivity", "WalkerExponent", *(_STRAIN_LIFE if by_strain else ())]
+        keys = {"".join(f"_{c.lower()}" if c.isupper() else c for c in name)[1:]: panel[name] for name in names}
         (folder / "panel.toml").write_text("".join(f"{key} = {value!r}\n" for key, value in keys.items() if value))
         flags = {
             "output": folder / "output.vtu",
             "material": panel["MaterialFile"] or folder / "panel.toml",
             "field": array,
             "criterion": panel["Criterion"],
+            "mean-stress": has_mean_stress and panel["MeanStress"],
+            "correction": by_strain and panel["Correction"] != "automatic" and panel["Correction"],
+            "limit-load-factor": by_strain and panel["Correction"] == "extended-neuber" and panel["LimitLoadFactor"],
             "ratio": str(panel["StressRatio"]) * (panel["Cycle"] == "stress ratio"),
             "counting": "rainflow" * (panel["Cycle"] == "rainflow"),
             "frames": panel["Frames"],
@@ -225,12 +262,18 @@ class Fatigue(VTKPythonAlgorithmBase):
             "symmetry": panel["Radius"] and panel["Symmetry"],
             "stress-scale": str(panel["StressScale"]),
             "order": panel["ComponentOrder"],
+            "sets": panel["Sets"],
         }
-        return [f"--{flag}={value}" for flag, value in flags.items() if value]
+        found = [f"--{flag}={value}" for flag, value in flags.items() if value]
+        found += [f"--option={own}" for own in panel["CriterionOptions"].split(";") if own.strip()]
+        return [*found, "--surface-only"] if panel["SurfaceOnly"] else found
 
 
-def _write_step(grid: Any, array: str, path: Path) -> bool:
-    """With the stress, and the arrays of one component, which may be labels or materials. Without a name, with all."""
+def _write_step(grid: Any, array: str, with_tensors: bool, path: Path) -> bool:
+    """Write the stress, and the arrays of one component, which may be labels or materials. Without a name, write all.
+
+    Strain-life needs the other tensors too, since one may be the strain.
+    """
     own = vtkUnstructuredGrid()
     own.ShallowCopy(grid)
     own.GetFieldData().Initialize()
@@ -241,7 +284,8 @@ def _write_step(grid: Any, array: str, path: Path) -> bool:
         return False
     for data in (own.GetPointData(), own.GetCellData()) if array else ():
         for other in [data.GetAbstractArray(k) for k in range(data.GetNumberOfArrays())]:
-            if other.GetName() != array and (other.GetNumberOfComponents() > 1 or isinstance(other, vtkStringArray)):
+            is_wanted = other.GetName() == array or (with_tensors and other.GetNumberOfComponents() > 2)
+            if not is_wanted and (other.GetNumberOfComponents() > 1 or isinstance(other, vtkStringArray)):
                 data.RemoveArray(other.GetName())
     writer = vtkXMLUnstructuredGridWriter()
     writer.SetInputData(own)
@@ -253,14 +297,17 @@ def _write_step(grid: Any, array: str, path: Path) -> bool:
 
 
 @smproxy.reader(
-    name="FepostReader", label="fepost reader", extensions="frd fil toml", file_description="fepost results and jobs"
+    name="FepostReader",
+    label="fepost reader",
+    extensions="frd fil rst op2 h5 med rmed vmap msh toml",
+    file_description="fepost results and jobs",
 )
 class FepostReader(VTKPythonAlgorithmBase):
     """The stresses of a result file over its time steps, or the fatigue fields of a job file."""
 
     def __init__(self) -> None:
         super().__init__(nInputPorts=0, nOutputPorts=1, outputType="vtkUnstructuredGrid")
-        self._name = ""
+        self._name = self._deck = ""
         self._frames: dict[float, Path] = {}
         self._read_as: object = None
         self._scratch = tempfile.TemporaryDirectory(prefix="fepost-")
@@ -275,12 +322,22 @@ class FepostReader(VTKPythonAlgorithmBase):
         self._name = name
         self.Modified()
 
+    @smproperty.xml(
+        '<StringVectorProperty name="Deck" command="SetDeck" number_of_elements="1" default_values="">'
+        # With a FileListDomain, ParaView could take this for the file to open.
+        "<Documentation>The path of the input deck, if the sets or the mesh are only there."
+        "</Documentation></StringVectorProperty>"
+    )
+    def SetDeck(self, name: str | None) -> None:
+        self._deck = "" if name in (None, "None") else name
+        self.Modified()
+
     def _load(self) -> None:
         path, folder = Path(self._name), Path(self._scratch.name)
         state = (
             (path, self.GetMTime())
             if path.suffix.lower() == ".toml"
-            else (path, path.is_file() and path.stat().st_mtime_ns)
+            else (path, self._deck, path.is_file() and path.stat().st_mtime_ns)
         )
         if state == self._read_as:
             return
@@ -289,7 +346,9 @@ class FepostReader(VTKPythonAlgorithmBase):
             self._frames = (
                 {0.0: folder / "out.vtu"} if _run(self, ["run", path, "-o", folder / "out.vtu"], folder) else {}
             )
-        elif _run(self, ["convert", path, "-o", folder / "out.pvd"], folder):
+        elif _run(
+            self, ["convert", path, "-o", folder / "out.pvd", *(["--mesh", self._deck] if self._deck else [])], folder
+        ):
             entries = ElementTree.parse(folder / "out.pvd").iter("DataSet")
             self._frames = {float(entry.attrib["timestep"]): folder / entry.attrib["file"] for entry in entries}
         self._read_as = state

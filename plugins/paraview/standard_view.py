@@ -37,23 +37,27 @@ def standard_view(source: Any = None, analysis: str = "", field: str = "", camer
     analysis = analysis or max(
         (name for name in analyses if shown.startswith(f"{name}_")), key=len, default=analyses[-1]
     )
+    # Elastic-plastic results have no NESF, and their damage takes its place.
+    deciding = "nesf" if source.PointData[f"{analysis}_nesf"].GetRange()[1] >= 0 else "damage"
     damaged = f"{analysis}_damage" in arrays and source.PointData[f"{analysis}_damage"].GetRange()[1] > 1e-6
-    field = field or ("life" if shown == f"{analysis}_life" else "damage" if damaged else "nesf")
+    field = field or ("life" if shown == f"{analysis}_life" else "damage" if damaged else deciding)
     view.UseColorPaletteForBackground, view.Background, view.OrientationAxesLabelColor = 0, [1, 1, 1], _INK
-    _colour(source, display, view, analysis, field)
-    line = simple.Contour(
-        registrationName=f"{_PREFIX}NESF = 1",
-        Input=simple.ExtractSurface(registrationName=f"{_PREFIX}surface", Input=source),
-    )
-    line.ContourBy, line.Isosurfaces, line.ComputeScalars = ["POINTS", f"{analysis}_nesf"], [1.0], 0
+    _colour(source, display, view, analysis, field, deciding)
+    surface = simple.ExtractSurface(registrationName=f"{_PREFIX}surface", Input=source)
+    if "fepost_weld_radius" in source.FieldData.keys():  # noqa: SIM118
+        radius = source.FieldData["fepost_weld_radius"].GetRange()[0]
+        tubes = simple.Tube(registrationName=f"{_PREFIX}welds", Input=surface, Radius=radius, NumberofSides=12)
+        simple.ColorBy(simple.Show(tubes, view), ("POINTS", f"{analysis}_{field}"))
+    line = simple.Contour(registrationName=f"{_PREFIX}NESF = 1", Input=surface)
+    line.ContourBy, line.Isosurfaces, line.ComputeScalars = ["POINTS", f"{analysis}_{deciding}"], [1.0], 0
     _plain(line, view, _RED).LineWidth = 3
-    _spots(source, view, analysis, field, camera)
+    _spots(source, view, analysis, field, deciding, camera)
     simple.SetActiveSource(source)
     simple.Render(view)
     return view
 
 
-def _colour(source: Any, display: Any, view: Any, analysis: str, field: str) -> None:
+def _colour(source: Any, display: Any, view: Any, analysis: str, field: str, deciding: str) -> None:
     name = f"{analysis}_{field}"
     simple.ColorBy(display, ("POINTS", name))
     simple.HideUnusedScalarBars(view)
@@ -73,7 +77,7 @@ def _colour(source: Any, display: Any, view: Any, analysis: str, field: str) -> 
     if field in ("damage", "life"):
         colours.MapControlPointsToLogSpace()
         colours.UseLogScale = 1
-    colours.Annotations = ["1", "NESF = 1"] if field in ("damage", "nesf") else []
+    colours.Annotations = ["1", "NESF = 1"] if field in ("damage", "nesf") and deciding == "nesf" else []
     display.SetScalarBarVisibility(view, True)
     display.Ambient, display.Diffuse = 0.3, 0.7
     bar = simple.GetScalarBar(colours, view)
@@ -95,7 +99,7 @@ def _plain(proxy: Any, view: Any, colour: list[float]) -> Any:
     return display
 
 
-def _spots(source: Any, view: Any, analysis: str, field: str, camera: Any) -> None:
+def _spots(source: Any, view: Any, analysis: str, field: str, deciding: str, camera: Any) -> None:
     grid = servermanager.Fetch(source)
     arrays, size, centre = grid.GetPointData(), grid.GetLength(), grid.GetCenter()
 
@@ -108,7 +112,7 @@ def _spots(source: Any, view: Any, analysis: str, field: str, camera: Any) -> No
         if ranks is None
         else sorted(ranks.nonzero()[0], key=ranks.__getitem__)
     )
-    up = _face(view, grid, f"{analysis}_nesf", grid.GetPoint(rows[0]), camera)
+    up = _face(view, grid, f"{analysis}_{deciding}", grid.GetPoint(rows[0]), camera)
     for rank, row in enumerate(rows[:_LABELLED], 1):
         x = grid.GetPoint(row)
         text = f"{rank}: node {values('node_id')[row]}\n{field} {values(f'{analysis}_{field}')[row]:.3g}"

@@ -75,7 +75,10 @@ def on_screen(*command, **environment):
     return run
 
 
-def in_paraview(script, *arguments):
-    require_program(shutil.which("pvpython"), "needs ParaView: apt-get install paraview python3-paraview", "window")
+def run_in_paraview(script, *arguments, newer=False):
+    """Run it in the real ParaView, Debian's or a newer one."""
+    program = shutil.which(os.environ.get("NEWER_PVPYTHON", "") if newer else "pvpython")
+    remedy = "set NEWER_PVPYTHON to pvpython of version 6" if newer else "apt-get install paraview python3-paraview"
+    require_program(program, f"needs ParaView: {remedy}", "window")
     # Debian's pvpython takes its Python from the PATH, and must not find the one that runs these tests.
-    return on_screen(shutil.which("pvpython"), script, *arguments, PATH=os.defpath)
+    return on_screen(program, script, *arguments, PATH=os.defpath)
