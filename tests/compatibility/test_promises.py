@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import json
+import re
 import runpy
 import shutil
 import subprocess
@@ -29,6 +30,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::fepost.InputWarning")
 def stored(fepost_command):
     shutil.copytree(HERE / "format_1", ".", dirs_exist_ok=True)
     shutil.copy(MESHES / "plate_quarter.frd.gz", "plate.frd.gz")
+    for name in ("t_joint.frd.gz", "t_joint.inp.gz"):
+        shutil.copy(MESHES / name, name)
     Path("cracked.inp").write_bytes(gzip.decompress((MESHES / "crack_path.inp.gz").read_bytes()))
 
 
@@ -43,7 +46,8 @@ def test_no_line_has_left_the_list_since_a_release():
     for release, digest in RELEASES.items():
         then = (HERE / "releases" / f"{release}.txt").read_text("utf-8")
         assert hashlib.sha256(then.encode()).hexdigest()[:16] == digest, "the list of a release never changes"
-        assert set(then.splitlines()) - listed == set()
+        now_optional = {re.sub(r"=None\)$", ")", line) for line in listed}  # every old call still works
+        assert set(then.splitlines()) - listed - now_optional == set()
         shown = ["git", "show", f"{release}:tests/compatibility/released.txt"]
         if shutil.which("git"):
             found = subprocess.run(shown, cwd=HERE, capture_output=True, encoding="utf-8", check=False)
@@ -103,3 +107,9 @@ def test_a_result_opens_and_the_job_in_it_gives_it_again(fepost_command, name):
 def test_an_export_of_an_odb():
     expected = linear_field("C3D8", Part("C3D8", (2, 1, 1)).points)
     np.testing.assert_allclose(fepost.read("part.fepost.npz").stress[:, 0], expected, atol=1e-3)
+
+
+def test_a_job_with_a_report_s_heading_and_a_sheet():
+    found = fepost.run("customer.toml")
+    assert found["max_principal"].damage == pytest.approx(1000 * 1.25**8 / 1e6)
+    assert "B-1" in Path("customer.html").read_text("utf-8")

@@ -104,6 +104,8 @@ assert all(isinstance(notice, fepost.Notice) for notice in assessment.notices)
 near(assessment.to_pyvista()["local_nesf"], assessment["local"].nesf)
 near(assessment.sn_diagram(12, "local", instance=None, cycles=[1e6]).nesf, [1.5])
 assessment.save("script.csv")
+assert fepost.Job(results="a.frd", material=assessment.job.material, cover={"title": "A"}).cover == {"title": "A"}
+assert len(assessment.to_meshio().points) == len(assessment.points)
 assessment.report("script.html")
 assessment.plot("nesf", "local", screenshot="script.png")
 assert all(Path(f"script.{kind}").stat().st_size for kind in ("vtu", "csv", "html", "png"))
@@ -131,3 +133,27 @@ if shutil.which("ccx"):
     assert isinstance(grown, fepost.Propagation) and (grown.stop, grown.radius) == ("advance", 0.2)
     assert grown.advance[-1] >= 0.1 and math.isfinite(grown.cycles[-1]) and grown.stages and grown.warnings
     assert grown.output.exists()
+
+rib = fepost.Weld(name="rib", toe="TOE", plate="PLATE", curve="IIW-100", method="hot-spot", thickness_exponent=0.2)
+pulled = fepost.Block(frames=[1], ratio=0, repeats=2e6)
+joint = fepost.Job(
+    results="t_joint.frd.gz", mesh="t_joint.inp.gz", blocks=[pulled], welds=[rib], weld_table="welds.csv"
+)
+near(np.nanmax(fepost.run(joint)["rib"].nesf), 1, 0.05)
+
+yielding = fepost.Material(
+    youngs_modulus=206000,
+    cyclic_strength_coefficient=1184,
+    cyclic_hardening_exponent=0.187,
+    fatigue_strength_coefficient=900,
+    fatigue_strength_exponent=-0.09,
+    fatigue_ductility_coefficient=0.3,
+    fatigue_ductility_exponent=-0.5,
+)
+response = fepost.notch_response([[600, 0, 0, 0, 0, 0], [-600, 0, 0, 0, 0, 0]], yielding, correction="neuber")
+assert isinstance(response, fepost.NotchResponse)
+near(response.stress[0, 0] * response.strain[0, 0], 600**2 / 206000, 0.01)
+noise = fepost.Block([[1, 0, 0, 0, 0, 0]], psd=[[99.9, 2000], [100.1, 2000]], duration=3600)
+straight = fepost.Material(fatigue_limit=100, knee_cycles=1e6, slope=4, slope_after_knee=4)
+near(fepost.evaluate(noise, straight, "max-principal", estimator="narrow-band", verify=False).life, 217, 0.01)
+assert fepost.Variation(depth=[0, 1], fatigue_limit=[600, 400]).values
