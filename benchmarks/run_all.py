@@ -7,7 +7,12 @@ from pathlib import Path
 NAMES = (
     "plane_search",
     "service_loads",
+    "service_yardstick",
     "long_histories",
+    "strain_life",
+    "node_strengths",
+    "welds",
+    "vibration",
     "targets",
     "averaging",
     "readers",

@@ -7,7 +7,20 @@ from tests.support.places import ROOT
 
 LAYERS = [
     *("version", "arrays", "errors", "notices", "files", "execution", "jit"),
-    *("tensors", "mesh", "material", "readers", "averaging", "loading", "planes", "criteria", "rules", "solvers"),
+    *(
+        "tensors",
+        "mesh",
+        "material",
+        "readers",
+        "averaging",
+        "welds",
+        "loading",
+        "spectral",
+        "planes",
+        "plasticity",
+        "criteria",
+    ),
+    *("rules", "solvers"),
     *(
         "job",
         "diagnostics",

@@ -46,6 +46,14 @@ def check_duty_cycle(names):
     assert "country road" in Path("duty_cycle_events.csv").read_text()
 
 
+def check_yielding_notch(names):
+    by_neuber, as_solved = names["by_neuber"], names["as_solved"]
+    assert by_neuber.hot_spots["brown_miller"][0] == as_solved.hot_spots["brown_miller"][0]
+    assert 0.5 < by_neuber["brown_miller"].life.min() / as_solved["brown_miller"].life.min() < 2
+    assert np.isnan(as_solved["brown_miller"].nesf).all() and not by_neuber.notices and not as_solved.notices
+    assert "rank by damage" in Path("yielding_notch.html").read_text("utf-8")
+
+
 def check_own_criterion(names):
     own, findley = names["assessment"].evaluations.values()
     assert own.nesf.max() == pytest.approx(findley.nesf.max(), rel=0.2)
@@ -80,6 +88,56 @@ def check_grooved_shaft(names):
     for out in assessment.evaluations.values():
         assert abs(assessment.points[out.nesf.argmax(), 0] - 30) < 1  # in the groove
     assert Path("grooved_shaft.vtu").exists()
+
+
+def check_peened_hole(names):
+    held, scaled = (out.safety_factor.min() for out in names["assessment"].evaluations.values())
+    assert 1 < held < scaled / 1.02
+
+
+def check_hot_strip(names):
+    """At the hot end, 180 MPa meet a limit of 350·0.6^(200/220). At the thin one, 225 MPa meet 400."""
+    for assessment, x, nesf in ((names["heated"], 100, 180 / 220), (names["cold"], 0, 225 / 400)):
+        worst = assessment.hot_spots["findley"][0]
+        assert (assessment.points[worst, 0], assessment["findley"].nesf[worst]) == pytest.approx((x, nesf), rel=0.04)
+    assert "x 0.55 at 500" in Path("hot_strip.html").read_text("utf-8")
+
+
+def check_case_hardened_shaft(names):
+    assessment = names["assessment"]
+    assert names["depth"] == pytest.approx(1.2, abs=0.2) and assessment.verdict.passed and not assessment.notices
+    assert "<th>residual stress</th>" in Path("case_hardened_shaft.html").read_text("utf-8")
+    radius = names["radius_at"](y := np.linspace(0, 30, 3001))
+    assert assessment.part_failures["findley"].size == pytest.approx(2 * np.pi * np.mean(radius**2) * y[-1], rel=1e-3)
+
+
+def check_welded_frame(names):
+    """The first rib is 320 from the load. Beam theory gives 6·M/(b·t²) there, and the rib draws 15% more to it.
+
+    The greatest range is on the face that lifting compresses, and reaches up to the highest tension in driving.
+    """
+    assessment = names["assessment"]
+    assert assessment.verdict.passed and not assessment.notices
+    pull, bending = 10_000 / (100 * 10), 1.15 * 6 * 100 * 320 / (100 * 10**2)
+    track = np.genfromtxt(ROOT / "meshes" / "shaft_track.csv", delimiter=",", names=True)
+    driving = 0.5 * (pull * track["axial"] - bending * track["bending"])
+    assert np.nanmax(assessment["first_rib"].normal_range) == pytest.approx(5 * bending + driving.max(), rel=0.08)
+    assert len(Path("welded_frame_welds.csv").read_text().splitlines()) == 4
+    assert "IIW recommendations, 2016" in Path("welded_frame.html").read_text("utf-8")
+
+
+def check_no_file_between(names):
+    """Halfway along, beam theory gives 150 at the top."""
+    fatigue = names["fatigue"]
+    halfway = np.linalg.norm(fatigue.points - (50, 5, 10), axis=1).argmin()
+    assert fatigue.point_data["findley_nesf"][halfway] == pytest.approx(150 / 400, rel=0.02)
+
+
+def check_arm_on_a_shaker(names):
+    out, spot = names["out"], names["spot"]
+    assert names["assessment"].life_unit == "hours" and out.life[spot] == pytest.approx(8 / out.damage[spot])
+    assert out.simulated_damage[spot] == pytest.approx(out.damage[spot], rel=2 * out.simulation_scatter[spot])
+    assert names["assessment"].verdict.passed and Path("arm_on_a_shaker.html").exists()
 
 
 @pytest.mark.solver

@@ -19,7 +19,7 @@ from tests.support.cycles import STEEL_TOML
 from tests.support.formats import FRAMES, PART, SCALES, WRITERS
 from tests.support.growth import cracked_plate, needs_solver
 from tests.support.odb import STAND_IN, bulk, write_odb
-from tests.support.places import MESHES, ROOT, in_paraview, require, solve
+from tests.support.places import MESHES, ROOT, require, run_in_paraview, solve
 from tests.support.tables import report
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -29,6 +29,13 @@ every_page = pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
 def put_files_that_pages_speak_of():
     shutil.copytree(MESHES, "meshes")
     names = {"shaft.frd": "shaft_cycle.frd", "shaft.inp": "shaft_cycle.inp", "shaft_unit.frd": "shaft_unit.frd"}
+    names |= {
+        "t_joint.frd": "t_joint.frd",
+        "t_joint.inp": "t_joint.inp",
+        **{f"arm.{end}": f"shaker_arm.{end}" for end in ("frd", "dat", "inp")},
+        "frame.frd": "frame.frd",
+        "frame.inp": "frame.inp",
+    }
     for name, source in (names | {"plate.frd": "plate_quarter.frd", "cracked.inp": "crack_path.inp"}).items():
         Path(name).write_bytes(gzip.decompress((MESHES / f"{source}.gz").read_bytes()))
     Path("track.csv").write_text("".join((MESHES / "shaft_track.csv").read_text().splitlines(True)[:13]))
@@ -59,7 +66,7 @@ def run_line(line, fepost_command):
         status, _, errors = fepost_command(*words[1:])
         assert status == (int(stated[1]) if stated else 0), (line, errors)
     elif words[0] == "pvpython":
-        in_paraview(words[1])
+        run_in_paraview(words[1])
     elif words[0] != "pip":
         subprocess.run(
             [sys.executable if words[0] == "python" else words[0], *words[1:]], check=True, capture_output=True
