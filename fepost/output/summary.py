@@ -157,19 +157,16 @@ def summary_text(findings: Findings) -> str:
     for analysis, outcome in zip(findings.job.analyses, data["analyses"], strict=True):
         above = above_1_text(findings, analysis.name, outcome, noun)
         table = text_table([node_row(node, outcome["life_unit"]) for node in outcome["worst"]])
-        lines += [
-            "",
-            f"{analysis.name} ({method_text(findings, analysis)})",
-            table,
-            above,
-            *_share_lines(outcome["worst"][0], findings.block_names),
-        ]
+        events = event_table(findings, analysis.name, WORST_NODES)
+        lines += ["", f"{analysis.name} ({method_text(findings, analysis)})", table, above]
+        if not events:
+            lines += _share_lines(outcome["worst"][0], findings.block_names)
         lines += failure_lines(findings, analysis.name)
         if shaken := random_rows(findings, analysis.name, WORST_NODES):
             lines += ["", "Under the PSD:", text_table(shaken, left=1)]
         if factors := factor_rows(findings, analysis.name, WORST_NODES):
             lines += ["", "The strength at the hot spots, at the knee:", text_table(factors, left=1)]
-        if events := event_table(findings, analysis.name, WORST_NODES):
+        if events:
             lines += ["", "Damage at the hot spots, by block:", text_table(events, left=1)]
         if drivers := driver_lines(findings, analysis.name, WORST_NODES):
             lines += ["", "Without a channel, the NESF falls by:", *(f"  {line}" for line in drivers)]
@@ -219,14 +216,10 @@ def _share_lines(node: dict[str, Any], names: list[str]) -> list[str]:
     shares = [
         f"{name}: {share:.1%}" for name, share in (of_blocks | {"the change between them": change}).items() if share
     ]
-    return (
-        [
-            f"Damage at the worst node{(' on its worst plane' if 'plane_normal' in node else '')}, by block: "
-            f"{', '.join(shares)}."
-        ]
-        if shares
-        else []
-    )
+    if not shares:
+        return []
+    plane = " on its worst plane" if "plane_normal" in node else ""
+    return [f"Damage at the worst node{plane}, by block: {', '.join(shares)}."]
 
 
 def node_row(node: dict[str, Any], unit: str | None) -> dict[str, str]:
