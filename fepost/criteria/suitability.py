@@ -86,14 +86,14 @@ def _clamping(name: str, criterion: Criterion, material: Material) -> list[Notic
         criterion.strength(material, np.log(lives)).torsion, strength_at(material, np.log(lives)).torsion
     )
     edges = np.flatnonzero(np.diff(held, prepend=False, append=False)).reshape(-1, 2)
-    spans = [
-        f"below {lives[end - 1]:.2g}"
-        if start == 0
-        else f"above {lives[start]:.2g}"
-        if end == len(lives)
-        else f"from {lives[start]:.2g} to {lives[end - 1]:.2g}"
-        for start, end in edges
-    ]
+    spans = []
+    for start, end in edges:
+        if start == 0:
+            spans.append(f"below {lives[end - 1]:.2g}")
+        elif end == len(lives):
+            spans.append(f"above {lives[start]:.2g}")
+        else:
+            spans.append(f"from {lives[start]:.2g} to {lives[end - 1]:.2g}")
     low, high = criterion.torsion_range(material)
     text = (
         f"at lives {' and '.join(spans)} cycles, the two S-N curves take torsion / tension out of {name}'s range of "

@@ -295,31 +295,24 @@ class Job(ReadOptions):
 
 
 def _exclusions(given: object) -> tuple[Exclusion, ...]:
-    found = []
+    if given is None:
+        return ()
+    is_list = isinstance(given, list | tuple) and not isinstance(given, Exclusion)
+    entries: Any = given if is_list else [given]
     with located("exclude"):
-        for entry in (
-            ()
-            if given is None
-            else given
-            if isinstance(given, list | tuple) and not isinstance(given, Exclusion)
-            else [given]
-        ):
-            table = (
-                entry._asdict()
-                if isinstance(entry, Exclusion)
-                else entry
-                if isinstance(entry, Mapping)
-                else {"sets": entry}
-            )
-            check_keys(table, list(Exclusion._fields))
-            if (distance := number("distance", table.get("distance", 0.0))) < 0:
-                raise InputError(f"distance must be a length, not {distance:g}.")
-            if not isinstance(welds := table.get("welds", False), bool):
-                raise InputError(f"welds must be true or false, not {welds!r}.")
-            found.append(
-                Exclusion(() if welds and not table.get("sets") else set_names(table.get("sets")), distance, welds)
-            )
-    return tuple(found)
+        return tuple(map(_exclusion, entries))
+
+
+def _exclusion(entry: Any) -> Exclusion:
+    if isinstance(entry, Exclusion):
+        entry = entry._asdict()
+    table = entry if isinstance(entry, Mapping) else {"sets": entry}
+    check_keys(table, list(Exclusion._fields))
+    if (distance := number("distance", table.get("distance", 0.0))) < 0:
+        raise InputError(f"distance must be a length, not {distance:g}.")
+    if not isinstance(welds := table.get("welds", False), bool):
+        raise InputError(f"welds must be true or false, not {welds!r}.")
+    return Exclusion(() if welds and not table.get("sets") else set_names(table.get("sets")), distance, welds)
 
 
 def _items(name: str, items: Sequence[Item], kind: type[Item]) -> tuple[Item, ...]:

@@ -48,14 +48,15 @@ def dynamic_texts(data: Mapping[str, Any]) -> list[str]:
     texts, total = [], data.get("total_mass")
 
     def masses(values: Any) -> dict[str, str]:
-        return {
-            f"effective mass {axis}" if axis == "x" else axis: "-"
-            if not values or values[k] is None
-            else f"{values[k] / total[k]:.1%}"
-            if total and total[k]
-            else f"{values[k]:.4g}"
-            for k, axis in enumerate("xyz")
-        }
+        cells = {}
+        for k, heading in enumerate(("effective mass x", "y", "z")):
+            if not values or values[k] is None:
+                cells[heading] = "-"
+            elif total and total[k]:
+                cells[heading] = f"{values[k] / total[k]:.1%}"
+            else:
+                cells[heading] = f"{values[k]:.4g}"
+        return cells
 
     if modes := data.get("modes"):
         rows = [
