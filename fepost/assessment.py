@@ -24,7 +24,7 @@ from fepost.execution.resources import checked_limits, using
 from fepost.files.inputs import noting_inputs
 from fepost.files.paths import PathLike, as_path
 from fepost.job.camera import CameraSide
-from fepost.job.job import Job
+from fepost.job.job import Job, without_outputs
 from fepost.job.reading import load_job
 from fepost.job.writing import job_text
 from fepost.notices import warn
@@ -208,7 +208,7 @@ def assess(
         raise InputError("only a job with an output can be resumed, since its chunks are kept beside that. Add one.")
     with noting_inputs() as inputs:
         check = job.check if job.welds else None  # a weld's least class depends on it
-        work = job_text(replace(job, output=None, report=None, cover=None, events=None, weld_table=None, check=check))
+        work = job_text(replace(without_outputs(job), cover=None, check=check))
         work += formula_digests(analysis.criterion for analysis in job.analyses)
         journal = output and Journal(output.with_name(f"{output.name}.unfinished"), work, inputs, resume)
         with using(journal=journal):

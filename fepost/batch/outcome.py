@@ -18,7 +18,7 @@ from fepost.execution.resources import Resources, resources, using
 from fepost.files.inputs import noting_inputs
 from fepost.files.paths import is_toml, unpacked_name
 from fepost.job.check import Check
-from fepost.job.job import Job
+from fepost.job.job import OUTPUT_KEYS, Job
 from fepost.job.reading import load_job
 from fepost.output.fields import capped_fields
 from fepost.output.notices import notice_tables
@@ -100,7 +100,7 @@ def _job(case: Case, limits: Mapping[str, Any]) -> Job:
     job = load_job(case.job, results=case.results)
     if case.results:
         stem = unpacked_name(case.results).stem
-        named = {key: Path(own) for key in ("output", "report", "events", "weld_table") if (own := getattr(job, key))}
+        named = {key: Path(own) for key in OUTPUT_KEYS if (own := getattr(job, key))}
         job = replace(job, **{key: case.results.with_name(f"{stem}_{own.name}") for key, own in named.items()})  # type: ignore[arg-type]
         job = replace(job, mesh=job.mesh and _own_deck(case.results, Path(job.mesh)))
     return replace(job, check=Check(**(asdict(job.check) if job.check else {}) | dict(limits)))

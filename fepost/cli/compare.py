@@ -2,7 +2,6 @@
 
 import json
 from argparse import ArgumentParser, Namespace
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -49,13 +48,14 @@ def _scene(path: Path, stages: "ProgressByStage") -> "Scene":
     """A job is run, without writing its files."""
     from fepost.assessment import assess
     from fepost.errors import InputError
+    from fepost.job.job import without_outputs
     from fepost.job.reading import load_job
     from fepost.output.vtu import findings_grid
     from fepost.view.scene import Scene, scene_of_file
 
     if not is_toml(path):
         return scene_of_file(path)
-    findings = assess(replace(load_job(path), output=None, report=None, events=None, weld_table=None), stages, path)
+    findings = assess(without_outputs(load_job(path)), stages, path)
     if findings.mesh.table_labels:
         raise InputError(f"{path}: its results have no mesh, so places cannot be matched. Give the deck as its mesh.")
     return Scene(findings_grid(findings))

@@ -35,6 +35,7 @@ def execute(options: Namespace) -> None:
     from fepost.analysis.run import run_job
     from fepost.cli.terminal import print_warnings, showing_progress
     from fepost.cli.weld_point import explain_weld
+    from fepost.job.job import without_outputs
     from fepost.output.factors import factor_rows
     from fepost.output.figures import check_picture, save_figure
     from fepost.output.loading_text import loading_lines
@@ -65,7 +66,7 @@ def execute(options: Namespace) -> None:
         analysis = copy(analyses[name])
         vars(analysis).update(weakest_link=None, _without_criterion=None)  # one node has no integral
         welds = job.welds if any(exclusion.welds for exclusion in analysis.exclude) else ()
-        job = replace(job, analyses=[analysis], welds=welds, check=None, output=None, report=None, weld_table=None)
+        job = replace(without_outputs(job), analyses=[analysis], welds=welds, check=None)
         findings = run_job(Findings, job, stages, source, node=node)
         stages("drawing")
         point = explain(findings, name, row := int(findings.analyses[name].hot_spots[0]))

@@ -28,6 +28,8 @@ from fepost.spectral.registry import ESTIMATOR_OPTIONS
 Item = TypeVar("Item")
 
 SURFACE_KEYS = ("surface_factor", "roughness", "treatment_factor")
+OUTPUT_KEYS = ("output", "report", "events", "weld_table")
+"""The keys of a job that name files to write."""
 
 
 class Exclusion(NamedTuple):
@@ -193,7 +195,7 @@ class Job(ReadOptions):
         self._check_material()
         positive("stress_scale", self.stress_scale)
         vars(self).update(camera=camera_direction(self.camera), cover=cover_of(self.cover))
-        for key in ("output", "report", "events", "weld_table"):
+        for key in OUTPUT_KEYS:
             if getattr(self, key) is not None:
                 as_path(key, getattr(self, key))
         if not isinstance(self.check, Check | None):
@@ -292,6 +294,12 @@ class Job(ReadOptions):
         if self.material is None:
             return []
         return [self.material, *(region._material(self.material) for region in self.regions)]
+
+
+def without_outputs(job: Job) -> Job:
+    """Make the same job with no file to write."""
+    nothing: dict[str, Any] = dict.fromkeys(OUTPUT_KEYS)
+    return replace(job, **nothing)
 
 
 def _exclusions(given: object) -> tuple[Exclusion, ...]:
