@@ -126,6 +126,13 @@ def test_a_channel_is_drawn_against_time_if_it_has_one():
     assert (plain.get_xlabel(), plain.lines[0].get_xdata().tolist()) == ("sample", [1, 2, 3, 4])
 
 
+def test_a_measured_base_motion_is_drawn_as_it_was_given():
+    keys = {"frequencies": [40], "participation": [[0, 0, 1]], "damping": 0.05}
+    loads = {"time": [0, 0.01, 0.03], "z [g]": [0, 5, -2]}
+    drawn = drawn_load(loads=loads, channels={"z": {"base": [0, 0, 1], "scale": 9810}}, **keys)
+    assert (drawn.get_ylabel(), drawn.lines[0].get_xydata().tolist()) == ("z\n[g]", [[0, 0], [0.01, 5], [0.03, -2]])
+
+
 def test_a_sine_is_drawn_with_the_unit_of_its_column():
     sweep = drawn_load(sine={"frequency": [10, 100], "a [g]": [1, 100]}, sweep="log", duration=60)
     frequencies, amplitudes = sweep.lines[0].get_data()

@@ -1,7 +1,9 @@
 """A block of vibration, resolved: what shakes the structure, and how that answers."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +16,13 @@ ORDERS = (0, 1, 2, 4)
 _LINES_AT_ONCE = 4096
 
 
+class Recording(NamedTuple):
+    """The loads of a modal transient as they were given, before they reach the modes."""
+
+    times: Floats | None
+    columns: Mapping[str, Floats]
+
+
 @dataclass(frozen=True, eq=False)
 class Excitation:
     transfer: Transfer
@@ -21,6 +30,7 @@ class Excitation:
     """A modal transient has none."""
     duration: float = 0.0
     is_random: bool = False
+    recording: Recording | None = None
 
     @cached_property
     def lines(self) -> tuple[Floats, Floats]:

@@ -10,7 +10,7 @@ from fepost.execution.store import some_rows
 from fepost.loading.block import Block, is_file
 from fepost.loading.frames import frame_numbers
 from fepost.loading.series import LoadSeries
-from fepost.loading.vibration.excitation import Excitation
+from fepost.loading.vibration.excitation import Excitation, Recording
 from fepost.loading.vibration.gaussian import scattered_states
 from fepost.loading.vibration.keys import FRAME, MODE, ON_MODES, Drive, drives_of, is_timed
 from fepost.loading.vibration.profile import Profile, correlated, profile_of, value_columns
@@ -44,12 +44,14 @@ def shaken(block: Block, series: LoadSeries, structure: Structure, times: Floats
     if profile is None:
         if times is None and any(drive.kind in ON_MODES for drive in drives):
             raise InputError(f'the modes need the time. Give {series.source} a rising column "time", or add duration.')
-        loads = series.values[:, [series.column(channel) for channel in channels]]
+        columns = [series.column(channel) for channel in channels]
+        loads, titles = series.values[:, columns], [series.titles()[column] for column in columns]
+        excitation = Excitation(transfer, recording=Recording(times, dict(zip(titles, loads.T, strict=True))))
         if not transfer.forcing.any():
-            return Shaken(Excitation(transfer), places, loads @ transfer.direct.T, notices, times=times)
+            return Shaken(excitation, places, loads @ transfer.direct.T, notices, times=times)
         assert times is not None
         factors, times = modal_history(transfer, times[: len(loads)], loads, _sizes(transfer, modes))
-        return Shaken(Excitation(transfer), places, factors, notices, times=times)
+        return Shaken(excitation, places, factors, notices, times=times)
     _check_span(profile, transfer)
     assert block.duration
     if block.psd is not None:
