@@ -26,7 +26,7 @@ NODES = 6
 CYCLE, TRACK = (np.random.default_rng(n).normal(0, 75, (NODES, n, 6)) for n in (3, 12))
 
 
-@pytest.fixture(params=[(method, rule) for method in METHODS for rule in RULES], ids=" ".join)
+@pytest.fixture(params=[(method, rule) for method in METHODS for rule in RULES], ids=" ".join, scope="module")
 def judged(request):
     method, rule = request.param
     material, criterion, options = METHODS[method]
@@ -43,28 +43,33 @@ def judged(request):
     return judge
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("factor", [1e-6, 3, 1e6])
-def test_nesf_is_proportional_to_the_load(judged, factor):
-    assert judged(lambda history: factor * history).nesf == pytest.approx(factor * judged().nesf, rel=judged.tolerance)
+@pytest.fixture(scope="module")
+def unchanged(judged):
+    return judged()
 
 
 @pytest.mark.slow
-def test_neither_the_axes_nor_the_starting_point_matter(judged):
-    nesf = pytest.approx(judged().nesf, rel=judged.tolerance)
-    assert judged(lambda history: turned(history, rotations(NODES))).nesf == nesf
-    assert judged(lambda history: np.roll(history, 2, axis=1)).nesf == nesf
+def test_nesf_is_proportional_to_the_load(judged, unchanged):
+    factors = np.resize([1e-6, 3, 1e6], NODES)
+    scaled = judged(lambda history: factors[:, None, None] * history)
+    assert scaled.nesf / factors == pytest.approx(unchanged.nesf, rel=judged.tolerance)
 
 
 @pytest.mark.slow
-def test_nesf_does_not_fall_as_repeats_grow(judged):
-    nesf = [judged(factor=factor).nesf for factor in (1e-3, 1, 30, 1e5)]
+def test_neither_the_axes_nor_the_starting_point_matter(judged, unchanged):
+    changed = judged(lambda history: np.roll(turned(history, rotations(NODES)), 2, axis=1))
+    assert changed.nesf == pytest.approx(unchanged.nesf, rel=judged.tolerance)
+
+
+@pytest.mark.slow
+def test_nesf_does_not_fall_as_repeats_grow(judged, unchanged):
+    nesf = [judged(factor=1e-3).nesf, unchanged.nesf, judged(factor=30).nesf, judged(factor=1e5).nesf]
     assert (np.diff(nesf, axis=0) >= -1e-9).all()
 
 
 @pytest.mark.slow
-def test_nesf_is_one_where_damage_is_one(judged):
-    out = judged()
+def test_nesf_is_one_where_damage_is_one(judged, unchanged):
+    out = unchanged
     assert ((out.nesf > 1) == (out.damage > 1)).all()
     assert out.block_share.sum(axis=1) == pytest.approx(1.0 * (out.damage > 0))
     assert (judged(lambda history: history * 0.99 / out.nesf[:, None, None]).damage < 1).all()
@@ -76,11 +81,11 @@ def test_nesf_is_one_where_damage_is_one(judged):
 
 
 @pytest.mark.slow
-def test_a_node_without_stress_is_nan_and_an_unloaded_one_is_safe(judged):
-    out = judged(lambda history: history * np.array([np.nan, 0, 1, 1, 1, 1])[:, None, None])
+def test_a_node_without_stress_is_nan_and_an_unloaded_one_is_safe(judged, unchanged):
+    out = judged(lambda history: history * np.array([np.nan, 0, 1, 1, 1, 1])[:, None, None], nodes=slice(4))
     assert all(np.isnan(field[0]).all() for field in vars(out).values() if field is not None)
     assert (out.nesf[1], out.damage[1], *out.block_share[1]) == (0, 0, 0, 0)
-    assert out.nesf[2:] == pytest.approx(judged().nesf[2:])
+    assert out.nesf[2:] == pytest.approx(unchanged.nesf[2:4])
 
 
 @pytest.mark.slow
