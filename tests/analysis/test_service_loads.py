@@ -1,6 +1,5 @@
 """Blocks, loads and static frames from a job file, to the written result."""
 
-import gzip
 import json
 from pathlib import Path
 
@@ -11,6 +10,7 @@ import pyvista
 import fepost
 from tests.support.cycles import STEEL, STEEL_TOML
 from tests.support.places import DATA, MESHES, model, row_of
+from tests.support.shaft import notch_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::fepost.InputWarning")
 
@@ -50,7 +50,7 @@ averaging = { kind = "ball", radius = 0.5 }
 @pytest.fixture
 def folder(fepost_command):
     for name in ("shaft.frd", "preload.frd"):
-        Path(name).write_bytes(gzip.decompress((MESHES / "shaft_cycle.frd.gz").read_bytes()))
+        Path(name).write_bytes(notch_of("shaft_cycle"))
     np.savetxt("track.csv", LOADS, delimiter=",", header="time,bending,torque", comments="")
     Path("steel.toml").write_text(STEEL_TOML)
     Path("job.toml").write_text(JOB)
@@ -68,7 +68,7 @@ def written_out(frames):
 @pytest.mark.slow
 def test_a_job_gives_what_its_histories_do_local_and_averaged(folder):
     status, out, _ = folder("run", "job.toml")
-    grid, results = pyvista.read("job_fatigue.vtu"), model("shaft_cycle")
+    grid, results = pyvista.read("job_fatigue.vtu"), fepost.read("shaft.frd")
     local = fepost.evaluate(written_out(results.stress), STEEL, "max-principal", mean_stress="goodman")
     smooth = written_out(fepost.average(results, 0.5).stress)
     assert grid["max_principal_nesf"] == pytest.approx(local.nesf, rel=1e-4)
