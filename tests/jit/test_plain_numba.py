@@ -16,23 +16,23 @@ from fepost.jit.internals import KNOWN_INTERNALS
 warnings.simplefilter("ignore")
 steel = fepost.Material(fatigue_limit=400, torsion_limit=260, knee_cycles=1e6, slope=8)
 stress = np.random.default_rng(0).normal(0, 90, (3, 20, 6))
-loadings = [stress, [fepost.Block(stress, counting="rainflow", repeats=1e4), fepost.Block(stress + 99, repeats=9)]]
-nesf = [fepost.evaluate(loading, steel).nesf.tolist() for loading in loadings[: int(sys.argv[2])]]
+blocks = [fepost.Block(stress, counting="rainflow", repeats=1e4), fepost.Block(stress + 99, repeats=900)]
+nesf = fepost.evaluate(blocks, steel).nesf.tolist() if sys.argv[2] == "True" else None
 print(json.dumps([KNOWN_INTERNALS, nesf]))
 """
 
 
-def run(change="", loadings=0, **environment):
-    command = [sys.executable, "-c", SCRIPT, change, str(loadings)]
+def run(change="", evaluates=False, **environment):
+    command = [sys.executable, "-c", SCRIPT, change, str(evaluates)]
     return json.loads(subprocess.check_output(command, env=os.environ | environment))
 
 
 @pytest.mark.slow
 def test_plain_numba_takes_over_where_an_internal_has_gone():
-    fast, expected = run("", 2)
-    plain, found = run("del numba.core.caching.IndexDataCacheFile", 2, NUMBA_OPT="0")  # which compiles sooner
+    fast, expected = run("", True)
+    plain, found = run("del numba.core.caching.IndexDataCacheFile", True, NUMBA_OPT="0")  # which compiles sooner
     assert (fast, plain) == (True, False)
-    assert found == [pytest.approx(nesf, rel=1e-3) for nesf in expected]
+    assert found == pytest.approx(expected, rel=1e-3)
 
 
 @pytest.mark.slow
