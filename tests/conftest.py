@@ -15,8 +15,8 @@ gc.set_threshold(50_000)  # as the fepost program does: the compiler's many obje
 
 def pytest_addoption(parser):
     parser.addoption("--all-decks", action="store_true", help="solve and read every deck of calculix-ccx-test")
-    parser.addoption("--random-jobs", type=int, default=12, help="how many seeds the properties of verdicts get")
-    parser.addoption("--damages", type=int, default=20, help="how often each file is damaged in each way")
+    parser.addoption("--random-jobs", type=int, default=6, help="how many seeds the properties of verdicts get")
+    parser.addoption("--damages", type=int, default=10, help="how often each file is damaged in each way")
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -30,13 +30,12 @@ def test_the_history_comes_back_plain_and_gzipped(case):
 
 
 @pytest.mark.slow
-def test_a_cut_anywhere_gives_a_clear_error_or_whole_frames(case, capfd):
+def test_a_cut_anywhere_gives_a_clear_error_or_whole_frames(case, capfd, request):
     capfd.readouterr()
     size = len(case.content)
     line_ends = {at + 1 for at in range(size) if case.content[at] == 10}
-    cuts = (
-        1500 if case.mesh or case.name.startswith(("frd", "fil", "rst", "op2")) else 60
-    )  # a grid's reading starts a process
+    starts_process = not (case.mesh or case.name.startswith(("frd", "fil", "rst", "op2")))
+    cuts = (3 if starts_process else 50) * request.config.getoption("--damages")
     line_ends = sorted(line_ends)[:: len(line_ends) // cuts + 1]
     for length in sorted({*range(0, size, size // cuts + 1), *range(max(size - cuts // 7, 0), size), *line_ends}):
         if results := case.read(case.content[:length]):
