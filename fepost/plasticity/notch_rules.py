@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost.arrays import Floats
+from fepost.arrays import Bools, Floats
 from fepost.errors import InputError, number, one_of
+from fepost.jit.kernel import kernel
 from fepost.material.cyclic_curve import CyclicCurve
 
 NEUBER, EXTENDED_NEUBER, NO_CORRECTION = "neuber", "extended-neuber", "none"
@@ -73,17 +74,40 @@ class Pieces(NamedTuple):
 
 
 def pieces_of(curve: CyclicCurve, rule: NotchRule) -> Pieces:
-    """Put each further kink where the pieces so far are farthest from the rule."""
     stress = _stresses(curve)
     elastic, plastic = rule(curve, stress), curve.plastic_strain(stress)
     elastic[0], plastic[0] = stress[0], 0.0
-    strain, chosen = stress / curve.youngs_modulus + plastic, np.zeros(len(stress), bool)
-    chosen[[0, -1]] = True
-    for _ in range(PIECES - 1):
-        errors = [abs(np.interp(elastic, elastic[chosen], own[chosen]) / own - 1) for own in (stress, strain)]
-        chosen[np.where(chosen, -1, np.maximum(*errors) * np.minimum(_FINE_UP_TO / strain, 1)).argmax()] = True
+    chosen = np.zeros(len(stress), bool)
+    _choose_kinks(elastic, stress, stress / curve.youngs_modulus + plastic, np.empty(len(stress)), chosen)
     on_stress, on_strain = (np.diff(own[chosen]) / np.diff(elastic[chosen]) for own in (stress, plastic))
     return Pieces(elastic[chosen][:-1], np.diff(on_stress, prepend=1.0), np.diff(on_strain, prepend=0.0))
+
+
+@kernel
+def _choose_kinks(elastic: Floats, stress: Floats, strain: Floats, errors: Floats, chosen: Bools) -> None:
+    """Put each further kink where the pieces so far are farthest from the rule. `errors` is scratch."""
+    first, last = 0, len(chosen) - 1
+    chosen[first] = chosen[last] = True
+    for _ in range(PIECES - 1):
+        start = first
+        for end in range(first + 1, last + 1):  # only the pieces beside the newest kink have changed
+            if chosen[end]:
+                for k in range(start + 1, end):
+                    share = (elastic[k] - elastic[start]) / (elastic[end] - elastic[start])
+                    in_stress = (stress[start] + share * (stress[end] - stress[start])) / stress[k] - 1
+                    in_strain = (strain[start] + share * (strain[end] - strain[start])) / strain[k] - 1
+                    errors[k] = max(abs(in_stress), abs(in_strain)) * min(_FINE_UP_TO / strain[k], 1.0)
+                start = end
+        worst, greatest = 0, -1.0
+        for k in range(len(chosen)):
+            if not chosen[k] and errors[k] > greatest:
+                worst, greatest = k, errors[k]
+        first = last = worst
+        while not chosen[first]:
+            first -= 1
+        while not chosen[last]:
+            last += 1
+        chosen[worst] = True
 
 
 def _stresses(curve: CyclicCurve) -> Floats:
