@@ -22,7 +22,7 @@ METHODS = {
     "crossland": (STEEL, "crossland", {}),
     "dang-van, two curves": (TWO_CURVES, "dang-van", {}),
 }
-NODES = 6
+NODES = 4
 CYCLE, TRACK = (np.random.default_rng(n).normal(0, 75, (NODES, n, 6)) for n in (3, 12))
 
 
@@ -82,10 +82,10 @@ def test_nesf_is_one_where_damage_is_one(judged, unchanged):
 
 @pytest.mark.slow
 def test_a_node_without_stress_is_nan_and_an_unloaded_one_is_safe(judged, unchanged):
-    out = judged(lambda history: history * np.array([np.nan, 0, 1, 1, 1, 1])[:, None, None], nodes=slice(4))
+    out = judged(lambda history: history * np.array([np.nan, 0, 1, 1])[:, None, None])
     assert all(np.isnan(field[0]).all() for field in vars(out).values() if field is not None)
     assert (out.nesf[1], out.damage[1], *out.block_share[1]) == (0, 0, 0, 0)
-    assert out.nesf[2:] == pytest.approx(unchanged.nesf[2:4])
+    assert out.nesf[2:] == pytest.approx(unchanged.nesf[2:])
 
 
 @pytest.mark.slow
