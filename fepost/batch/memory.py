@@ -12,7 +12,7 @@ from fepost.criteria.registry import CRITERIA
 from fepost.errors import InputError
 from fepost.files.inputs import Inputs, checksum, program_digest
 from fepost.files.writing import write_whole
-from fepost.job.job import Job
+from fepost.job.job import OUTPUT_KEYS, Job
 from fepost.job.writing import job_text
 
 
@@ -37,7 +37,7 @@ class Memory:
 
     def keep(self, job: Job, inputs: Inputs, outcome: dict[str, Any]) -> None:
         files = {str(path): checksum(path, stamp) for path, stamp in inputs.items()}
-        written = job.output, job.report, job.events, job.weld_table
+        written = [getattr(job, key) for key in OUTPUT_KEYS]
         files |= {str(Path(own).absolute()): checksum(Path(own)) for own in written if own}
         with suppress(OSError, InputError):
             self.folder.mkdir(parents=True, exist_ok=True)

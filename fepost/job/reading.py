@@ -12,7 +12,7 @@ from fepost.errors import InputError, check_keys, located
 from fepost.files.paths import as_path, starting_from
 from fepost.job.check import Check
 from fepost.job.cover import TEXTS
-from fepost.job.job import SURFACE_KEYS, Analysis, Job, Region
+from fepost.job.job import OUTPUT_KEYS, SURFACE_KEYS, Analysis, Job, Region
 from fepost.job.toml_file import read_toml
 from fepost.job.variation import RESIDUAL, SETTINGS, Variation
 from fepost.job.weld import Weld
@@ -75,9 +75,7 @@ def load_job(path: Path, folder: Path | None = None, results: Path | None = None
         names = table["results"] if isinstance(table["results"], list) else [table["results"]]
         settings["results"] = [starting_from(home, as_path("results", name)) for name in names]
         settings |= {
-            key: starting_from(home, as_path(key, table[key]))
-            for key in ("output", "report", "events", "weld_table", "mesh")
-            if key in table
+            key: starting_from(home, as_path(key, table[key])) for key in (*OUTPUT_KEYS, "mesh") if key in table
         }
         if isinstance(temperature := table.get("temperature"), str):
             settings["temperature"] = starting_from(home, as_path("temperature", temperature))

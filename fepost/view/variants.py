@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from fepost.errors import InputError, one_of
+from fepost.job.job import OUTPUT_KEYS
 from fepost.output.fields import CAPS
 from fepost.output.rounding import printed
 from fepost.output.text_table import text_table
@@ -17,7 +18,7 @@ from fepost.view.scene import Scene, scale_of
 _REACH = 0.03
 """Two places are the same within this share of the part's diagonal."""
 _FIELDS = ("nesf", "damage", "life")
-_NO_SETTINGS = ("results", "mesh", "output", "report", "events", "weld_table", "camera", "check")
+_NO_SETTINGS = ("results", "mesh", *OUTPUT_KEYS, "camera", "check")
 
 
 class Variant(NamedTuple):
