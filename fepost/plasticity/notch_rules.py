@@ -7,7 +7,7 @@ import numpy as np
 
 from fepost.arrays import Bools, Floats
 from fepost.errors import InputError, number, one_of
-from fepost.jit.kernel import kernel
+from fepost.jit.kernel import inlined, kernel
 from fepost.material.cyclic_curve import CyclicCurve
 
 NEUBER, EXTENDED_NEUBER, NO_CORRECTION = "neuber", "extended-neuber", "none"
@@ -83,31 +83,34 @@ def pieces_of(curve: CyclicCurve, rule: NotchRule) -> Pieces:
     return Pieces(elastic[chosen][:-1], np.diff(on_stress, prepend=1.0), np.diff(on_strain, prepend=0.0))
 
 
+@inlined
+def _fill_errors(elastic: Floats, stress: Floats, strain: Floats, start: int, end: int, errors: Floats) -> None:
+    """Find how far one straight piece is from the rule, at each point between its ends."""
+    for k in range(start + 1, end):
+        share = (elastic[k] - elastic[start]) / (elastic[end] - elastic[start])
+        in_stress = (stress[start] + share * (stress[end] - stress[start])) / stress[k] - 1
+        in_strain = (strain[start] + share * (strain[end] - strain[start])) / strain[k] - 1
+        errors[k] = max(abs(in_stress), abs(in_strain)) * min(_FINE_UP_TO / strain[k], 1.0)
+
+
 @kernel
 def _choose_kinks(elastic: Floats, stress: Floats, strain: Floats, errors: Floats, chosen: Bools) -> None:
     """Put each further kink where the pieces so far are farthest from the rule. `errors` is scratch."""
-    first, last = 0, len(chosen) - 1
-    chosen[first] = chosen[last] = True
+    chosen[0] = chosen[-1] = True
+    _fill_errors(elastic, stress, strain, 0, len(chosen) - 1, errors)
     for _ in range(PIECES - 1):
-        start = first
-        for end in range(first + 1, last + 1):  # only the pieces beside the newest kink have changed
-            if chosen[end]:
-                for k in range(start + 1, end):
-                    share = (elastic[k] - elastic[start]) / (elastic[end] - elastic[start])
-                    in_stress = (stress[start] + share * (stress[end] - stress[start])) / stress[k] - 1
-                    in_strain = (strain[start] + share * (strain[end] - strain[start])) / strain[k] - 1
-                    errors[k] = max(abs(in_stress), abs(in_strain)) * min(_FINE_UP_TO / strain[k], 1.0)
-                start = end
-        worst, greatest = 0, -1.0
+        kink, greatest = 0, -1.0
         for k in range(len(chosen)):
             if not chosen[k] and errors[k] > greatest:
-                worst, greatest = k, errors[k]
-        first = last = worst
-        while not chosen[first]:
-            first -= 1
-        while not chosen[last]:
-            last += 1
-        chosen[worst] = True
+                kink, greatest = k, errors[k]
+        start = end = kink
+        while not chosen[start]:
+            start -= 1
+        while not chosen[end]:
+            end += 1
+        chosen[kink] = True
+        _fill_errors(elastic, stress, strain, start, kink, errors)
+        _fill_errors(elastic, stress, strain, kink, end, errors)
 
 
 def _stresses(curve: CyclicCurve) -> Floats:
