@@ -20,7 +20,7 @@ from tests.support.formats import FRAMES, PART, SCALES, WRITERS
 from tests.support.growth import cracked_plate, needs_solver
 from tests.support.odb import STAND_IN, bulk, write_odb
 from tests.support.places import MESHES, ROOT, require, run_in_paraview, solve
-from tests.support.shaft import notch_of
+from tests.support.shaft import save_notch
 from tests.support.tables import report
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -91,7 +91,7 @@ def test_the_snippets_of_a_page(page, fepost_command, monkeypatch):
         monkeypatch.setenv(name, str(Path.cwd()))
     put_files_that_pages_speak_of()
     if page.name == "loading.md":  # the tutorial and the examples take programmes over the whole shaft
-        Path("shaft_unit.frd").write_bytes(notch_of("shaft_unit"))
+        save_notch("shaft_unit", Path("shaft_unit.frd"))
     if page.name == "abaqus.md":
         put_abaqus_and_its_files(monkeypatch)
     text, names = page.read_text("utf-8"), {}

@@ -10,7 +10,7 @@ import pyvista
 import fepost
 from tests.support.cycles import STEEL, STEEL_TOML
 from tests.support.places import DATA, MESHES, model, row_of
-from tests.support.shaft import notch_of
+from tests.support.shaft import save_notch
 
 pytestmark = pytest.mark.filterwarnings("ignore::fepost.InputWarning")
 
@@ -50,7 +50,7 @@ averaging = { kind = "ball", radius = 0.5 }
 @pytest.fixture
 def folder(fepost_command):
     for name in ("shaft.frd", "preload.frd"):
-        Path(name).write_bytes(notch_of("shaft_cycle"))
+        save_notch("shaft_cycle", Path(name))
     np.savetxt("track.csv", LOADS, delimiter=",", header="time,bending,torque", comments="")
     Path("steel.toml").write_text(STEEL_TOML)
     Path("job.toml").write_text(JOB)

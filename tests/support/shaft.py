@@ -1,32 +1,23 @@
 """A piece of the notched shaft, for tests whose time would go into nodes that tell them nothing new."""
 
-import functools
-import gzip
-import re
-
 import numpy as np
 
-from tests.support.places import MESHES, model
+from tests.support.frd import Frd
+from tests.support.places import model
 
 ROOT_OF_NOTCH, REACH = (30, -8, 0), 3.5
+TETRA10 = 6
 
 
-@functools.cache
-def notch_of(name):
-    """Cut CalculiX's own text down to the elements near the root of the notch."""
-    whole, text = model(name), gzip.decompress((MESHES / f"{name}.frd.gz").read_bytes()).decode("latin-1")
-    near = set(whole.node_ids[np.linalg.norm(whole.points - ROOT_OF_NOTCH, axis=1) < REACH].tolist())
-    block = re.search(r"(?ms)^    3C.*?^ -3", text)
-    elements = [own for own in re.findall(r" -1.*\n -2.*\n", block[0]) if near.issuperset(nodes_of(own))]
-    nodes = {node for element in elements for node in nodes_of(element)}
-
-    def cut(part):
-        part = re.sub(r"(?m)^ -1(.{10}).*\n", lambda line: line[0] * (int(line[1]) in nodes), part)
-        return re.sub(r"(?m)^((?:    2C|  100C).{18}).{12}", rf"\g<1>{len(nodes):12}", part)
-
-    mesh = f"    3C{len(elements):30}{1:38}\n{''.join(elements)} -3"
-    return (cut(text[: block.start()]) + mesh + cut(text[block.end() :])).encode("latin-1")
-
-
-def nodes_of(element):
-    return [int(word) for word in element.split()[6:]]
+def save_notch(name, path):
+    """Write the elements near the root of the notch, with their stresses, as an .frd file."""
+    whole = model(name)
+    cells = whole.mesh.connectivity.reshape(-1, 10)
+    is_near = (np.linalg.norm(whole.points - ROOT_OF_NOTCH, axis=1) < REACH)[cells].all(axis=1)
+    rows = np.unique(cells[is_near])
+    labels = whole.node_ids[rows]
+    elements = zip(whole.mesh.element_ids[is_near], whole.node_ids[cells[is_near]], strict=True)
+    piece = Frd(dict(zip(labels, whole.points[rows], strict=True)), {label: (TETRA10, own) for label, own in elements})
+    for frame, stress in zip(whole.frames, whole.stress[rows].swapaxes(0, 1), strict=True):
+        piece.block(dict(zip(labels, stress, strict=True)), frame.step, frame.increment, frame.time)
+    piece.save(path)
