@@ -16,7 +16,7 @@ from fepost.jit.internals import KNOWN_INTERNALS
 warnings.simplefilter("ignore")
 steel = fepost.Material(fatigue_limit=400, torsion_limit=260, knee_cycles=1e6, slope=8)
 stress = np.random.default_rng(0).normal(0, 90, (3, 20, 6))
-blocks = [fepost.Block(stress, counting="rainflow", repeats=1e4), fepost.Block(stress + 99, repeats=900)]
+blocks = [fepost.Block(stress, counting="rainflow", repeats=1e4), fepost.Block(stress + 99, repeats=9)]
 nesf = fepost.evaluate(blocks, steel).nesf.tolist() if sys.argv[2] == "True" else None
 print(json.dumps([KNOWN_INTERNALS, nesf]))
 """
