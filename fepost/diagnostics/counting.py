@@ -65,19 +65,21 @@ def transitions_left_out(solved: Solved) -> list[Notice]:
 
 def open_residue(solved: Solved) -> list[Notice]:
     """A history that is repeated goes back to its start, and half cycles leave that swing out."""
-    programme = solved.method.programme
-    if not any(map(is_repeated_open, programme)):
+    programme = closed(solved.method.programme, goes_on=solved.allowed_damage < 1)
+    if programme == list(solved.method.programme):
         return []
-    worse, broken = solved.compare(solved.method.changed(closed(programme)), _everywhere(solved))
+    worse, broken = solved.compare(solved.method.changed(programme), _everywhere(solved))
     return solved.notices("open-residue", worse | broken, broken, OPEN_RESIDUE)
 
 
-def is_repeated_open(stage: Stage) -> bool:
-    return stage.rainflow and stage.residue == "half" and (stage.repeats or 1) > 1
-
-
-def closed(programme: Programme) -> Programme:
-    return [replace(stage, residue="closed") if is_repeated_open(stage) else stage for stage in programme]
+def closed(programme: Programme, goes_on: bool) -> list[Stage]:
+    """Close the residue of each block that is repeated: by itself, or since the programme `goes_on` after one run."""
+    return [
+        replace(stage, residue="closed")
+        if stage.rainflow and stage.residue == "half" and (goes_on or (stage.repeats or 1) > 1)
+        else stage
+        for stage in programme
+    ]
 
 
 def pressure_cycles(solved: Solved) -> list[Notice]:

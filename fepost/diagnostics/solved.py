@@ -12,7 +12,7 @@ from fepost.arrays import Bools, Floats, Ints
 from fepost.averaging.disc import Discs
 from fepost.execution.chunks import map_chunks
 from fepost.execution.resources import without_journal
-from fepost.job.check import Check
+from fepost.job.check import Check, allowed_damage
 from fepost.loading.cycle_content import largest_cycles
 from fepost.loading.programme import Stage
 from fepost.mesh.hot_spots import LOWEST
@@ -67,15 +67,19 @@ class Solved:
         """The factor on the load that the check wants the part to survive."""
         return max((self.check and self.check.min_safety_factor) or 1.0, 1.0)
 
+    @property
+    def allowed_damage(self) -> float:
+        """The greatest damage that keeps to the check. Below 1, the part is to bear more than one run."""
+        repeats = self.method.repeats
+        return allowed_damage(self.check, repeats[0] if len(repeats) == 1 else 1.0) if self.check else np.inf
+
     def keeps(self, nesf: Floats, damage: Floats | None) -> Bools:
         """Whether these values keep to the check's limits."""
         if self.check is None:
             return np.zeros(len(nesf), bool)
         kept = nesf * (self.check.min_safety_factor or 0.0) <= 1
         if damage is not None:
-            repeats = self.method.repeats
-            least_life = (self.check.min_life or 0.0) / (repeats[0] if len(repeats) == 1 else 1)
-            kept &= damage <= min(self.check.max_damage or np.inf, 1 / least_life if least_life else np.inf)
+            kept &= damage <= self.allowed_damage
         return np.asarray(kept)
 
     def fails_with(self, load: ArrayLike = 1.0, cycles: ArrayLike = 1.0) -> Bools:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fepost.arrays import Bools, Floats, Ints
-from fepost.diagnostics.counting import OPEN_RESIDUE, closed, is_repeated_open
+from fepost.diagnostics.counting import OPEN_RESIDUE, closed
 from fepost.diagnostics.weld_mesh import about, some_nodes
 from fepost.job.weld import NOMINAL, NOTCH, Weld, design_of
 from fepost.loading.programme import Programme
@@ -168,11 +168,9 @@ def _transitions_left_out(solved: SolvedWeld) -> list[Notice]:
 
 
 def _open_residue(solved: SolvedWeld) -> list[Notice]:
-    programme = solved.problem.programme
-    if (
-        not any(map(is_repeated_open, programme))
-        or not (broken := solved.fails_with("closed", closed(programme))).any()
-    ):
+    problem = solved.problem
+    programme = closed(problem.programme, goes_on=solved.demand.damage < problem.design.allowable_damage)
+    if programme == list(problem.programme) or not (broken := solved.fails_with("closed", programme)).any():
         return []
     return [void("open-residue", about(solved.weld, OPEN_RESIDUE.format(place=solved.place(broken))))]
 

@@ -1,5 +1,6 @@
 """The limits of a job's [check]."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -53,6 +54,11 @@ class Check(Keyed):
             raise InputError(f"allow_unevaluated must be a number of nodes, not {self.allow_unevaluated!r}.")
         if not isinstance(self.fail_on_warnings, bool | None):
             raise InputError(f"fail_on_warnings must be true or false, not {self.fail_on_warnings!r}.")
+
+
+def allowed_damage(check: Check, repeats: float = 1.0) -> float:
+    """Give the greatest damage of one run, where min_life counts in units of which a run has `repeats`."""
+    return min(check.max_damage or math.inf, repeats / check.min_life if check.min_life else math.inf)
 
 
 def without_nesf(check: Check) -> Check:

@@ -61,3 +61,8 @@ def test_an_analysis_of_other_nodes_does_not_look_inside(sets, expected):
 def test_half_cycles_of_a_repeated_history(repeats, expected):
     """A whole cycle of ±300 lasts 1e6 / 1.5⁵ = 132,000 times, and a half one twice as often."""
     assert voids(blocks=[fepost.Block(loads=[3, -3], residue="half", repeats=repeats)]) == expected
+
+
+@pytest.mark.parametrize(("passes", "expected"), [(2e5, {"open-residue"}), (2e4, set())])
+def test_half_cycles_of_a_history_that_only_the_check_repeats(passes, expected):
+    assert voids(blocks=[fepost.Block(loads=[3, -3], residue="half")], check=fepost.Check(min_life=passes)) == expected

@@ -144,3 +144,10 @@ def test_what_does_not_go_with_a_weld_is_refused_by_name(joint):
 def test_a_range_beyond_the_yield_strength_voids_the_check(joint):
     assert_void(assess(joint, cycles(800, 1100), curve="EC3-100"), "cyclic-plasticity")
     assert assess(joint, cycles(800, 1100), curve="EC3-100", yield_strength=460).verdict.passed
+
+
+@pytest.mark.parametrize(("passes", "expected"), [(1.5e6, ["open-residue"]), (9e5, [])])
+def test_half_cycles_of_a_history_that_only_the_check_repeats(joint, passes, expected):
+    """A whole cycle of 90 MPa reaches the Miner sum of 0.5 after a million passes."""
+    block = fepost.Block(loads=[0, 90], frames=[1], residue="half")
+    assert codes_of(assess(joint, block, fepost.Check(min_life=passes))) == expected
