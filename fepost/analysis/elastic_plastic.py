@@ -11,8 +11,9 @@ from fepost.criteria.lookup import is_strain_life
 from fepost.diagnostics.settling import settling_notices
 from fepost.diagnostics.strain_life import YIELDING_GUESSED
 from fepost.errors import InputError, located
-from fepost.job.check import without_nesf
+from fepost.job.check import Check, allowed_damage, without_nesf
 from fepost.job.job import Job
+from fepost.job.life_unit import in_runs
 from fepost.job.variation import RESIDUAL
 from fepost.loading.block import scaling_key
 from fepost.loading.programme import Programme
@@ -87,5 +88,6 @@ def take_true_strain(
         text = f'the results look elastic, so correction = "{NO_CORRECTION}" leaves out any yielding. Leave it out.'
         notices.append(void("cyclic-plasticity", text))
     else:
-        notices += settling_notices(as_read, programme, sites)
+        goes_on = allowed_damage(in_runs(job.check or Check(), job.life_unit)) < 1
+        notices += settling_notices(as_read, programme, sites, goes_on)
     return replace(results, fields={**results.fields, STRAIN: strain}), notices

@@ -13,10 +13,11 @@ _SETTLED, _MOST = 0.02, 0.25
 _SITES = 20
 
 
-def settling_notices(as_read: Results, programme: Programme, covered: Bools) -> list[Notice]:
+def settling_notices(as_read: Results, programme: Programme, covered: Bools, goes_on: bool) -> list[Notice]:
     """A settled cycle ends in a state that the solver has had before, at its first frame or earlier.
 
     `as_read` has all the frames of the files. The sites with the greatest range of strain decide.
+    A block that is applied once need not settle, unless the check asks that the programme `goes_on`.
     """
     strain = as_read.fields.get(STRAIN, as_read.fields.get(PLASTIC_TENSOR))
     assert strain is not None
@@ -27,7 +28,7 @@ def settling_notices(as_read: Results, programme: Programme, covered: Bools) -> 
         ranges = np.nan_to_num(ranges) * covered
         sites = np.argsort(-ranges)[:_SITES]
         sites = np.sort(sites[ranges[sites] > 0.7 * ranges.max()])
-        if not len(sites) or (stage.repeats or np.inf) <= 1:
+        if not len(sites) or ((stage.repeats or np.inf) <= 1 and not goes_on):
             continue
         gaps = np.fmax(_gaps(as_read.stress[sites], frames), _gaps(strain[sites], frames))
         if (gap := float(np.nanmin(gaps, initial=1.0))) > _SETTLED:

@@ -238,3 +238,10 @@ def test_a_residual_state_is_no_step_from_rest(tmp_path):
     plastic = np.outer([-1.1e-3, -3e-3], [1, -0.5, -0.5, 0, 0, 0])
     files = write_vtk(tmp_path, {"stress": stress, "plastic_strain": plastic})
     assert "modulus-differs" not in severities(judged(files, blocks=[]))
+
+
+def test_a_cycle_must_have_settled_if_only_the_check_repeats_it(tmp_path):
+    ratcheting = STRAIN + np.outer(np.arange(8), [2e-4, -1e-4, -1e-4, 0, 0, 0])
+    files, once = write_vtk(tmp_path, {"stress": STRESS, "strain": ratcheting}), [fepost.Block(frames="5-8", repeats=1)]
+    assert severities(judged(files, blocks=once, check=fepost.Check(min_life=4000)))["not-settled"] == "void"
+    assert "not-settled" not in severities(judged(files, blocks=once, check=fepost.Check(max_damage=1)))
