@@ -27,7 +27,7 @@ YIELDING_GUESSED = warning(
 
 def strain_life_notices(solved: Solved) -> list[Notice]:
     """The checks that need no job, so that `evaluate` makes them too."""
-    return [] if solved.method.takes_strain else [*_later_runs(solved), *_applied_once(solved)]
+    return [] if solved.method.takes_strain else [*_later_runs(solved), *_first_run(solved), *_applied_once(solved)]
 
 
 def if_elastic(solved: Solved) -> list[Notice]:
@@ -56,6 +56,25 @@ def _later_runs(solved: Solved) -> list[Notice]:
         "residual stress to its start. For a life of many runs, add later_runs = true to the analysis."
     )
     return solved.notices("later-runs", worse | broken, broken & goes_on, text)
+
+
+def _first_run(solved: Solved) -> list[Notice]:
+    """The part has to survive its first run too, in which no late overload has left a helpful residual stress."""
+    method, later = solved.method, solved.evaluation.damage
+    if not method.options.get("later_runs"):
+        return []
+    chosen = solved.fails_with(cycles=_MOST_BY_MEAN_STRESS)
+    if not chosen.any():
+        return []
+    first, share = solved.again(method.changed(later_runs=False), chosen), min(solved.allowed_damage, 1.0)
+    assert first.damage is not None and later is not None
+    with np.errstate(invalid="ignore"):
+        broken = chosen & ~solved.keeps(first.nesf, share * first.damage + (1 - share) * later)
+    text = (
+        "at {place}, later_runs = true leaves out a first run that does more damage, and with it the check fails. "
+        "Leave later_runs out."
+    )
+    return solved.notices("later-runs", broken, broken, text)
 
 
 def _applied_once(solved: Solved) -> list[Notice]:

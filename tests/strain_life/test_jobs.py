@@ -209,3 +209,18 @@ def test_one_history_with_its_overload_last_is_worse_in_later_runs(tmp_path):
 def test_a_slip_in_a_material_without_an_sn_curve_voids(tmp_path, slip):
     found = assessed(**bricks(tmp_path, [axial([100, -100])]), material=replace(SAE_1045, **slip))
     assert severities(found)["material-slip"] == "void"
+
+
+def test_later_runs_do_not_hide_a_worse_first_one(tmp_path):
+    """The overload at the end leaves a compressive residual stress, which the first run lacks."""
+    blocks = [fepost.Block(loads=[330, 0], repeats=3e7), fepost.Block(loads=[700, 0], repeats=1)]
+    keys = bricks(tmp_path, [axial([1])]) | {"material": SAE_1045, "blocks": blocks}
+    first, later = (
+        assessed(**keys, analyses=[fepost.Analysis("swt", later_runs=own)])["swt"].damage.max() for own in (False, True)
+    )
+    assert first > 1.5 * later
+    keys["analyses"] = [fepost.Analysis("swt", later_runs=True)]
+    for runs, is_void in ((0.9 / later, first > 1), (0.9 / first, False)):
+        found = assessed(**keys, check=fepost.Check(min_life=runs))
+        assert ("later-runs" in severities(found)) == is_void
+    assert first > 1
