@@ -24,7 +24,7 @@ from fepost.diagnostics.search import missed_plane
 from fepost.diagnostics.solved import Solved
 from fepost.diagnostics.static_stress import static_notices
 from fepost.diagnostics.strain_life import YIELDING_GUESSED, if_elastic, notch_notices, strain_life_notices
-from fepost.diagnostics.stress_level import peak_stresses, strength_notices, unit_notices
+from fepost.diagnostics.stress_level import peak_stresses, peaks_at_load, strength_notices, unit_notices
 from fepost.diagnostics.temperature import temperature_notices
 from fepost.diagnostics.weld_mesh import about
 from fepost.job.check import Check, without_nesf
@@ -32,7 +32,6 @@ from fepost.job.job import Analysis, Job
 from fepost.job.life_unit import in_runs
 from fepost.job.weld import Weld
 from fepost.loading.programme import Programme
-from fepost.loading.static import at_load
 from fepost.mesh.results import Results
 from fepost.notices import LocalNotice, Notice, Severity, Understatement, void, warning
 from fepost.solvers.evaluation import Fields, ranked
@@ -183,8 +182,6 @@ class Diagnosis:
             fields.append((problem.field, peak_stresses(problem.field, covered, self.programme), required))
         for zone, method in zip(problem.zones, problem.methods, strict=True):
             for field, peaks, load in fields:
-                if load and load > 1 and method.holds_static and (peaks * zone).any():
-                    load = peak_stresses(field, zone, at_load(self.programme, load)).max() / (peaks * zone).max()
                 found += strength_notices(field, peaks * zone, self.programme, method, load)
         return found
 
@@ -193,6 +190,7 @@ class Diagnosis:
             return []
         covered = self.covered[analysis.name]
         peaks = peak_stresses(problem.field, covered, self.programme) if analysis.averaging else self._peaks
+        peaks = peaks_at_load(problem.field, peaks, self.programme, solved.required_load, solved.method.holds_static)
         return notch_notices(solved, problem.field, self.results, peaks, hot_sites)
 
     def _input_against(self, solved: Solved) -> list[Notice]:

@@ -7,6 +7,7 @@ import numpy as np
 from fepost.arrays import Floats, Ints
 from fepost.diagnostics.plastic_zone import LARGE, section_stress
 from fepost.diagnostics.solved import Solved
+from fepost.loading.static import at_load
 from fepost.material.strain_life import cyclic_curve
 from fepost.mesh.results import Results
 from fepost.notices import Notice, void, void_if, warning
@@ -88,7 +89,10 @@ def _applied_once(solved: Solved) -> list[Notice]:
 
 
 def notch_notices(solved: Solved, field: Results, local: Results, peaks: Floats, hot_sites: Ints) -> list[Notice]:
-    """Check the elastic stress that is corrected. `peaks` are its greatest von Mises values, by site of the `field`."""
+    """Check the elastic stress that is corrected.
+
+    `peaks` are its greatest von Mises values at the load that the check asks for, by site of the `field`.
+    """
     hot_sites, found = hot_sites[np.isin(hot_sites, solved.rows)], []
     highest = solved.rows[peaks[solved.rows].argmax()]
     for site in (highest, *hot_sites):
@@ -111,7 +115,7 @@ def _at_load(solved: Solved) -> str:
 
 def _beyond_the_curve(solved: Solved, field: Results, site: int, peak: float) -> list[Notice]:
     method = solved.method.at_row(site)
-    stress, plastic = _corrected(method, solved.required_load * peak)
+    stress, plastic = _corrected(method, peak)
     strain = stress / cyclic_curve(method.material).youngs_modulus + plastic
     if strain <= _GREATEST_STRAIN and stress <= (method.material.ultimate_strength or np.inf) * (1 + strain):
         return []
@@ -141,8 +145,11 @@ def _large_zones(solved: Solved, local: Results, peaks: Floats, hot_sites: Ints)
 def _section_share(solved: Solved, local: Results, site: int, peak: float, most: float) -> float:
     """Give the stress in a site's section over the yield stress, or 0 if the site itself hardly yields."""
     method, load = solved.method.at_row(site), solved.required_load
-    curve, elastic = cyclic_curve(method.material), load * peak
-    yields = _corrected(method, elastic)[1] > _NOTABLE_PLASTIC_SHARE * elastic / curve.youngs_modulus
-    if not yields or elastic <= most * curve.yield_stress:
+    curve = cyclic_curve(method.material)
+    yields = _corrected(method, peak)[1] > _NOTABLE_PLASTIC_SHARE * peak / curve.youngs_modulus
+    if not yields or peak <= most * curve.yield_stress:
         return 0.0
+    if method.holds_static:
+        stresses = [section_stress(local, at_load(method.programme, own), site) for own in {1.0, load}]
+        return max(stresses) / curve.yield_stress
     return load * section_stress(local, method.programme, site) / curve.yield_stress

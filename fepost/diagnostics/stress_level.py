@@ -12,6 +12,7 @@ from fepost.jit.kernel import kernel_input
 from fepost.loading.cycle_content import largest_cycles
 from fepost.loading.history import Weights, fill_peak_mises, joined
 from fepost.loading.programme import Programme
+from fepost.loading.static import at_load
 from fepost.loading.superposition import channels_of, raise_to_peak_mises, units_for
 from fepost.material.by_node import ratio_of
 from fepost.material.material import Material
@@ -51,6 +52,13 @@ def peak_stresses(results: Results, sites: Bools, programme: Programme) -> Float
             f"{_peak_text(results, peaks)} is beyond any material. Check the solver's run, the loads and stress_scale."
         )
     return peaks
+
+
+def peaks_at_load(results: Results, peaks: Floats, programme: Programme, load: float, holds_static: bool) -> Floats:
+    """Give what the `peaks` of a programme come to at up to so many times its load."""
+    if load > 1 and holds_static:
+        return np.maximum(peaks, peak_stresses(results, peaks > 0, at_load(programme, load)))
+    return load * peaks
 
 
 def stress_ranges(results: Results, sites: Bools, weights: Weights) -> Floats:
@@ -143,10 +151,12 @@ def strength_notices(
             void_if(counts, "above-ultimate", f"{stated} is above {strength}. Stress-life results do not hold there.")
         ]
     notices = []
-    if required_load and peaks[site] * required_load > ultimate[site]:
+    asked = peaks_at_load(results, peaks, programme, required_load or 1.0, method.holds_static)
+    if (asked > ultimate).any():
+        site = int((asked / ultimate).argmax())
         text = (
-            f"{stated} times min_safety_factor is above {strength}. The part would break "
-            "in the first cycle, so it does not have that safety factor."
+            f"{_peak_text(results, peaks, site)} times min_safety_factor is above ultimate_strength = "
+            f"{ultimate[site]:g}. The part would break in the first cycle, so it does not have that safety factor."
         )
         notices.append(void("above-ultimate", text))
     if (peaks > yielding).any():

@@ -66,3 +66,14 @@ def test_half_cycles_of_a_repeated_history(repeats, expected):
 @pytest.mark.parametrize(("passes", "expected"), [(2e5, {"open-residue"}), (2e4, set())])
 def test_half_cycles_of_a_history_that_only_the_check_repeats(passes, expected):
     assert voids(blocks=[fepost.Block(loads=[3, -3], residue="half")], check=fepost.Check(min_life=passes)) == expected
+
+
+@pytest.mark.parametrize(("factor", "expected"), [(4, {"above-ultimate"}), (1.2, set())])
+def test_a_held_static_stress_and_a_peak_that_is_not_the_highest(factor, expected):
+    """At four times the load, the first node goes from 1110 to 1140, and the weaker core from 600 to 960."""
+    is_first = np.arange(len(PART.points)) == 0
+    block = fepost.Block(ratio=-1, static=np.outer(np.where(is_first, -1100, -480), np.eye(6)[0]))
+    keys = {"analyses": [fepost.Analysis("max-principal", hold_static=True)], "blocks": [block]}
+    keys["variations"] = [fepost.Variation(depth=[0, 0.2], ultimate_strength=[1200, 900], cuts=[])]
+    found = voids(np.where(is_first, 10, 120), check=fepost.Check(min_safety_factor=factor), **keys) - {"coarse-case"}
+    assert found == expected

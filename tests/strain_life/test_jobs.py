@@ -224,3 +224,12 @@ def test_later_runs_do_not_hide_a_worse_first_one(tmp_path):
         found = assessed(**keys, check=fepost.Check(min_life=runs))
         assert ("later-runs" in severities(found)) == is_void
     assert first > 1
+
+
+@pytest.mark.parametrize(("holds", "is_large"), [(True, True), (False, False)])
+def test_the_plastic_zone_at_a_higher_load_on_a_static_stress_that_stays(tmp_path, holds, is_large):
+    """Twice the load takes the peak from 100 to 450 if the static stress stays, and to 200 if it grows too."""
+    block = fepost.Block(loads=[350, 250], static=[-250, 0, 0, 0, 0, 0], repeats=100)
+    keys = bricks(tmp_path, [axial([1])]) | {"material": SAE_1045, "check": fepost.Check(min_safety_factor=2)}
+    found = assessed(**keys, blocks=[block], analyses=[fepost.Analysis("swt", hold_static=holds)])
+    assert ("large-plastic-zone" in severities(found)) == is_large
