@@ -8,7 +8,7 @@ import numpy as np
 from fepost.arrays import Floats, Ints
 from fepost.diagnostics.solved import Solved
 from fepost.diagnostics.stress_level import ABSURD
-from fepost.loading.block import Block, channel_terms
+from fepost.loading.block import TABLES, Block, Term, channel_terms, static_terms
 from fepost.loading.frames import frame_numbers, frame_ranges
 from fepost.loading.programme import Programme, Stage, block_places
 from fepost.loading.series import LoadSeries
@@ -78,17 +78,32 @@ def loading_notices(
     if any(map(is_vibration, blocks)):
         found = [notice for notice in found if notice.code != "steps-left-out"]
         found += [notice for stage in programme if stage.excitation for notice in stage.notices]
-    found += [own for block in blocks for own in (*not_a_whole_load(results, block), *not_apart(results, block, deck))]
+    found += [own for block in blocks for own in not_a_whole_load(results, block)]
+    found += not_apart(results, blocks, deck)
     found += [own for block in blocks if block.rotating for own in not_a_turn(results, block.rotating)]
     return found + unused_loads(results, used_frames, blocks, loads)
 
 
+def _unit_loads(results: Results, block: Block) -> list[list[Term]]:
+    """Give the frames that each column of the block's loads multiplies."""
+    if block.channels is None and block.modes is None and any(getattr(block, key) is not None for key in TABLES):
+        frames = frame_numbers(block.frames) if block.frames else range(1, len(results.frames) + 1)
+        return [[Term(frame)] for frame in frames if block.frames or frame not in _static_frames(block)]
+    by_column: dict[str, list[Term]] = {}
+    for column, term in channel_terms(block):
+        by_column.setdefault(column, []).append(term)
+    return list(by_column.values())
+
+
+def _static_frames(block: Block) -> list[int]:
+    return [term.frame for term in static_terms(block) if term.frame and not term.results]
+
+
 def not_a_whole_load(results: Results, block: Block) -> list[Notice]:
     """A peak or a unit load that is only on the way to its step's load, as if steps had been taken for frames."""
-    chosen = [term.frame or 1 for _, term in channel_terms(block)]
-    chosen += (
-        frame_numbers(block.frames) if block.frames and (block.ratio is not None or block.histogram is not None) else ()
-    )
+    chosen = [term.frame or 1 for terms in _unit_loads(results, block) for term in terms]
+    if block.frames and len(frame_numbers(block.frames)) == 1 and (block.ratio is not None or block.with_zero):
+        chosen += frame_numbers(block.frames)
     found: list[Notice] = []
     for number in dict.fromkeys(chosen):
         last, step = number, results.frames[number - 1].step
@@ -112,11 +127,21 @@ def not_a_whole_load(results: Results, block: Block) -> list[Notice]:
     return found
 
 
-def not_apart(results: Results, block: Block, deck: Model | None) -> list[Notice]:
+def not_apart(results: Results, blocks: Sequence[Block], deck: Model | None) -> list[Notice]:
     """Unit loads of which one holds another, since a solver keeps a step's loads in the next."""
-    steps = {results.frames[(term.frame or 1) - 1].step for _, term in channel_terms(block)}
-    for first, second in sorted(deck.carried_loads if deck else ()):
-        if {first, second} <= steps:
+    loads = [
+        [(results.frames[(term.frame or 1) - 1].step, term.scale) for term in terms]
+        for block in blocks
+        for terms in _unit_loads(results, block)
+    ]
+    used = {step for load in loads for step, _ in load}
+    used |= {results.frames[frame - 1].step for block in blocks for frame in _static_frames(block)}
+    carried = sorted(deck.carried_loads if deck else ())
+    for first, second in carried:
+        # A channel may take the difference of two steps that both bear the load.
+        bearing = {first} | {later for earlier, later in carried if earlier == first}
+        in_second = [load for load in loads if second in dict(load)]
+        if first in used and any(sum(scale for step, scale in load if step in bearing) for load in in_second):
             text = (
                 f"in the deck, step {second} still bears the load of step {first}, so its frame is no unit load. "
                 "Take it off with OP=NEW on *CLOAD, *DLOAD or *BOUNDARY, or by the initial temperature, "

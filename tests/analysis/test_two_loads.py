@@ -72,3 +72,10 @@ def test_a_safety_factor_for_one_pass_does_not_pass_unless_one_is_asked_for(run)
 @pytest.mark.solver
 def test_a_frame_of_a_step_that_may_not_have_ended_does_not_pass(run):
     assert [run(deck(), f"frames = [{frame}]\nratio = -1", cut=True)[0] for frame in (1, 2)] == [0, 1]
+
+
+@pytest.mark.solver
+@pytest.mark.parametrize("keys", ["with_zero = true", "loads = [1, -1]", "sine = [[50, 1]]\nduration = 10"])
+def test_every_way_to_scale_a_frame_needs_the_end_of_its_step(run, keys):
+    said = run(deck(procedure="*STEP,NLGEOM\n*STATIC,DIRECT\n0.5,1\n"), f"frames = [1]\n{keys}")[1]
+    assert "frame 1 is not the end of step 1" in said

@@ -158,3 +158,20 @@ def test_a_single_layer_of_linear_wedges_or_tetrahedra_has_lost_its_bending_stre
 def test_a_static_stress_does_not_hide_loads_in_another_unit(tmp_path, scale, is_void):
     result = checked(tmp_path, pulled_cube([100]), {"ratio": -1, "static": [120, 0, 0, 0, 0, 0]}, stress_scale=scale)
     assert (severities(result).get("units") == "void") == is_void
+
+
+@pytest.mark.solver
+def test_a_load_that_stays_on_in_the_unit_load_of_another_block(tmp_path):
+    deck = pulled_cube([])
+    for load in ("*CLOAD\nPULLED,1,25", "*CLOAD\n7,2,5"):
+        deck += f"*STEP\n*STATIC\n{load}\n*EL FILE\nS\n*END STEP\n"
+    path = solve(tmp_path, deck)[1]
+    first, swing = fepost.Block(loads=[1, -1], frames=[1]), {"loads": {"b": [1, -1]}}
+    for blocks, is_carried in (
+        ([first, fepost.Block(**swing, channels={"b": 2})], True),
+        ([first, fepost.Block(histogram=[[2, 0, 10]], frames=[2])], True),
+        ([fepost.Block(**swing, channels={"b": 2}, static=1)], True),
+        ([first, fepost.Block(**swing, channels={"b": [{"frame": 2}, {"frame": 1, "scale": -1}]})], False),
+    ):
+        found = assessed(results=path, mesh=path.with_suffix(".inp"), material=STEEL, blocks=blocks)
+        assert ("carried-load" in severities(found)) == is_carried
