@@ -12,7 +12,7 @@ from fepost.loading.block import TABLES, Block, Term, channel_terms, static_term
 from fepost.loading.frames import frame_numbers, frame_ranges
 from fepost.loading.programme import Programme, Stage, block_places
 from fepost.loading.series import LoadSeries
-from fepost.loading.vibration.keys import is_vibration
+from fepost.loading.vibration.keys import is_timed, is_vibration
 from fepost.mesh.results import Results
 from fepost.notices import Notice, Severity, Understatement, void, void_if, warning
 from fepost.readers.model import Model
@@ -81,7 +81,7 @@ def loading_notices(
     found += [own for block in blocks for own in not_a_whole_load(results, block)]
     found += not_apart(results, blocks, deck)
     found += [own for block in blocks if block.rotating for own in not_a_turn(results, block.rotating)]
-    return found + unused_loads(results, used_frames, blocks, loads)
+    return found + units_differ(blocks, loads) + unused_loads(results, used_frames, blocks, loads)
 
 
 def _unit_loads(results: Results, block: Block) -> list[list[Term]]:
@@ -164,6 +164,25 @@ def not_a_turn(results: Results, frames: Sequence[int]) -> list[Notice]:
         "differ in size. Each must hold the bending alone. A steady torque or force goes into static."
     )
     return [void("not-a-turn", text)]
+
+
+def units_differ(blocks: Sequence[Block], loads: Sequence[LoadSeries | None]) -> list[Notice]:
+    """One channel with one scale, in files that give it different units. A column's unit converts nothing."""
+    seen: dict[object, tuple[str, str]] = {}
+    for block, series in zip(blocks, loads, strict=True):
+        if series is None or is_timed(block):
+            continue
+        for key, term in channel_terms(block):
+            if not (unit := series.unit(series.column(key))):
+                continue
+            other, source = seen.setdefault((key, term.frame, term.scale * block.scale), (unit, series.source))
+            if other != unit:
+                text = (
+                    f'"{key}" is in {other} in {source} and in {unit} in {series.source}, but has the same scale. '
+                    "Give one of the blocks its own channels, or a scale."
+                )
+                return [void("units", text)]
+    return []
 
 
 def unused_loads(

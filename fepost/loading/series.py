@@ -56,6 +56,11 @@ class LoadSeries:
     def titles(self) -> list[str]:
         return [names[0] if names else str(k) for k, names in enumerate(self.names, 1)]
 
+    def unit(self, column: int) -> str:
+        """Give what stands in brackets above a column, or nothing."""
+        units = (name.removeprefix(without_unit(name)) for name in self.names[column])
+        return re.sub(r"[][()\s]", "", next(filter(None, units), ""))
+
     def time_column(self) -> int | None:
         named = [k for k, names in enumerate(self.names) if any(_TIME.fullmatch(without_unit(n)) for n in names)]
         return next((k for k in named if k not in self.faults), None)

@@ -77,3 +77,13 @@ def test_a_held_static_stress_and_a_peak_that_is_not_the_highest(factor, expecte
     keys["variations"] = [fepost.Variation(depth=[0, 0.2], ultimate_strength=[1200, 900], cuts=[])]
     found = voids(np.where(is_first, 10, 120), check=fepost.Check(min_safety_factor=factor), **keys) - {"coarse-case"}
     assert found == expected
+
+
+@pytest.mark.parametrize(("unit", "scale", "expected"), [("kN", 1, {"units"}), ("kN", 1000, set()), ("N", 1, set())])
+def test_one_channel_in_two_units(unit, scale, expected):
+    keys = {"channels": {"force": 1}, "repeats": 1000}
+    blocks = [
+        fepost.Block(loads={"force [N]": [1, -1]}, **keys),
+        fepost.Block(loads={f"force ({unit})": [0.001, -0.001]}, scale=scale, **keys),
+    ]
+    assert voids(blocks=blocks) == expected
