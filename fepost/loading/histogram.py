@@ -10,7 +10,7 @@ _NAMES = {"range": ("range",), "amplitude": ("amplitude",), "mean": ("mean",), "
 
 
 def histogram_rows(series: LoadSeries) -> Floats:
-    """Give rows of range, mean and count, without those in which nothing alternates."""
+    """Give rows of range, mean and count. One without a range stays only as a load that no cycle reaches."""
     if series.source == "histogram" and not any(series.names):
         if series.values.shape[1] != 3:
             raise InputError(
@@ -21,10 +21,13 @@ def histogram_rows(series: LoadSeries) -> Floats:
         rows = _by_name(series)
     for row in np.flatnonzero((rows[:, [0, 2]] < 0).any(axis=1))[:1]:
         raise InputError(f"{series.source}: row {row + 1} has a range or a count below zero. Check the columns.")
-    rows = rows[(rows[:, 0] > 0) & (rows[:, 2] > 0)]
-    if not len(rows):
+    rows = rows[rows[:, 2] > 0]
+    ranges, means, counts = rows.T
+    if not (alternates := ranges > 0).any():
         raise InputError(f"{series.source} has no cycles: each row's range or count is 0. Check the columns.")
-    return np.asarray(rows)
+    is_beyond = (means > (means + ranges / 2)[alternates].max()) | (means < (means - ranges / 2)[alternates].min())
+    rows = np.column_stack([ranges, means, np.where(alternates, counts, counts.clip(None, 1))])
+    return np.asarray(rows[alternates | is_beyond])
 
 
 def _by_name(series: LoadSeries) -> Floats:

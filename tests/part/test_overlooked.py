@@ -87,3 +87,8 @@ def test_one_channel_in_two_units(unit, scale, expected):
         fepost.Block(loads={f"force ({unit})": [0.001, -0.001]}, scale=scale, **keys),
     ]
     assert voids(blocks=blocks) == expected
+
+
+@pytest.mark.parametrize(("mean", "expected"), [(10, {"above-ultimate"}), (0.2, set())])
+def test_a_steady_load_among_the_rows_of_a_histogram(mean, expected):
+    assert voids(blocks=[fepost.Block(histogram=[[1, 0, 1000], [0, mean, 5]])]) & {"above-ultimate"} == expected
