@@ -159,8 +159,7 @@ def past_the_knee(solved: Solved) -> list[Notice]:
 def several_cycles(solved: Solved) -> list[Notice]:
     """Histories that hold more than one cycle, but count as one. Where that could fail the check, count them."""
     method, nesf, slope = solved.method, solved.evaluation.nesf, solved.slopes[0]
-    whole = [stage for stage in method.programme if not (stage.rainflow or stage.is_envelope or stage.excitation)]
-    whole = [stage for stage in whole if len(stage.weights.frames) >= 4]
+    whole = [stage for stage in method.programme if stage.is_taken_whole]
     if not (whole and method.counts_cycles):
         return []
     most = max(len(stage.weights.frames) for stage in whole) / 2

@@ -121,8 +121,7 @@ def _beyond_yield(solved: SolvedWeld) -> list[Notice]:
 def _several_cycles(solved: SolvedWeld) -> list[Notice]:
     """Count the histories that are taken as one cycle."""
     programme = solved.problem.programme
-    whole = [own for own in programme if not (own.rainflow or own.is_envelope or own.excitation) and own.counts is None]
-    whole = [stage for stage in whole if len(stage.weights.frames) >= 4]
+    whole = [stage for stage in programme if stage.is_taken_whole]
     if not whole:
         return []
     variable = design_of(solved.weld, is_constant=False)

@@ -63,6 +63,12 @@ class Stage:
         return self.excitation is not None and self.excitation.is_random
 
     @property
+    def is_taken_whole(self) -> bool:
+        """Whether it is a history that may hold several cycles, but counts as one."""
+        is_history = self.counts is None and (self.excitation is None or self.excitation.recording is not None)
+        return is_history and not (self.rainflow or self.is_envelope) and len(self.weights.frames) >= 4
+
+    @property
     def is_spectral(self) -> bool:
         """Whether an estimator gives its cycles."""
         return self.is_random and not self.rainflow

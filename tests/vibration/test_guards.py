@@ -1,0 +1,32 @@
+"""Jobs of vibration whose numbers look safer than the part is."""
+
+import numpy as np
+import pytest
+
+import fepost
+from tests.support.bricks import assessed, bricks, severities
+from tests.support.vibration import ALUMINIUM, UNIAXIAL
+
+pytestmark = pytest.mark.filterwarnings("ignore::fepost.InputWarning")
+
+
+@pytest.fixture
+def shaken(tmp_path):
+    """Run a brick with one mode, whose static response to a channel of 1 is 1 MPa."""
+
+    def run(frequency=100.0, damping=0.02, material=ALUMINIUM, check=None, options=None, **keys):
+        channels = {"a": {"modal_forces": [(2 * np.pi * frequency) ** 2]}}
+        block = fepost.Block(frequencies=[frequency], damping=damping, channels=channels, **keys)
+        analyses = [fepost.Analysis("max-principal", name="a", **options or {})]
+        return assessed(
+            **bricks(tmp_path, [UNIAXIAL]), material=material, blocks=[block], analyses=analyses, check=check
+        )
+
+    return run
+
+
+def test_a_transient_that_rings_but_counts_as_one_cycle(shaken):
+    time = np.linspace(0, 0.5, 2001)
+    keys = {"loads": {"time": time, "a": 4.5 * np.sin(200 * np.pi * time)}, "repeats": 1e6}
+    assert not shaken(**keys).verdict.passed
+    assert severities(shaken(**keys, counting="cycle"))["several-cycles"] == "void"
