@@ -107,8 +107,11 @@ def _beyond_yield(solved: SolvedWeld) -> list[Notice]:
     weld, programme = solved.weld, solved.problem.programme
     strength = weld.yield_strength or _USUAL_YIELD["-AL-" in solved.problem.design.normal.name]
     times = 1.5 if weld.method == NOMINAL else 2.0
+    ranges = solved.fields["stress_range"]
+    if weld.stress_relieved:  # these ranges have been divided by the factor for their mean
+        ranges = solved.again("as welded", design=replace(solved.problem.design, stress_relieved=False))["stress_range"]
     # The greatest range of a PSD's bins occurs once in ten million cycles, and is nearly twice the usual limit of 3σ.
-    ranges = solved.fields["stress_range"] * (0.55 if all(stage.is_spectral for stage in programme) else 1)
+    ranges = ranges * (0.55 if all(stage.is_spectral for stage in programme) else 1)
     if weld.method == NOTCH or not (beyond := solved.passes & (ranges > times * strength)).any():
         return []
     text = (

@@ -151,3 +151,9 @@ def test_half_cycles_of_a_history_that_only_the_check_repeats(joint, passes, exp
     """A whole cycle of 90 MPa reaches the Miner sum of 0.5 after a million passes."""
     block = fepost.Block(loads=[0, 90], frames=[1], residue="half")
     assert codes_of(assess(joint, block, fepost.Check(min_life=passes))) == expected
+
+
+def test_stress_relief_does_not_lower_the_range_that_yields(joint):
+    """A range of 600 is over twice the yield strength, though it counts as 375 on the curve."""
+    out = assess(joint, cycles(300, 2000, ratio=-1), stress_relieved=True, yield_strength=235)
+    assert_void(out, "cyclic-plasticity")
