@@ -16,7 +16,9 @@ from fepost.material.plausibility import LOW_CYCLE
 from fepost.mesh.mesh import Mesh
 from fepost.notices import Notice, void, void_if, warning
 from fepost.solvers.evaluation import Fields
+from fepost.solvers.weld_spectra import repeats_of
 from fepost.solvers.welds import Demand, WeldProblem
+from fepost.welds.codes import DNV
 
 _LEAST_RANGE, _GREATEST_RANGE = 1.0, 2e4
 """In MPa. The greatest range of all welds lies between these, unless the units are wrong."""
@@ -58,7 +60,15 @@ class SolvedWeld:
 
 
 def weld_notices(solved: SolvedWeld) -> list[Notice]:
-    checks = _low_cycle, _beyond_yield, _several_cycles, _static_scaled, _transitions_left_out, _open_residue
+    checks = (
+        _low_cycle,
+        _beyond_yield,
+        _several_cycles,
+        _static_scaled,
+        _transitions_left_out,
+        _open_residue,
+        _shear_knee,
+    )
     of_blocks = [notice for stage in solved.problem.programme if not stage.excitation for notice in stage.notices]
     return [*of_blocks, *(notice for check in checks for notice in check(solved))]
 
@@ -175,6 +185,23 @@ def _open_residue(solved: SolvedWeld) -> list[Notice]:
     if programme == list(problem.programme) or not (broken := solved.fails_with("closed", programme)).any():
         return []
     return [void("open-residue", about(solved.weld, OPEN_RESIDUE.format(place=solved.place(broken))))]
+
+
+def _shear_knee(solved: SolvedWeld) -> list[Notice]:
+    """A cycle without repeats is held against the knee of σ⊥, but the curve of τ∥ goes on falling to a later one."""
+    problem, design = solved.problem, solved.problem.design
+    knee = design.shear.variable.knee_cycles
+    repeats = repeats_of(problem.programme, knee)
+    if design.code == DNV or repeats == problem.repeats or not solved.demand.safety_factor:
+        return []
+    nesf = solved.again("at the knee of shear", shear_repeats=repeats)["nesf"]
+    if not (broken := solved.passes & (nesf * solved.demand.safety_factor > 1)).any():
+        return []
+    text = (
+        f"{solved.place(broken, nesf)} passes {design.normal.variable.knee_cycles:g} cycles, but its shear does not "
+        f"last to the knee of its own curve, at {knee:g}. State in repeats how many cycles the weld must bear."
+    )
+    return [void("past-the-knee", about(solved.weld, text))]
 
 
 def at_higher_load(solved: SolvedWeld, load: float, notice: Notice) -> list[Notice]:

@@ -1,6 +1,6 @@
 """Takes the stations of a weld through a programme, by a code's curves and rules."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -45,15 +45,15 @@ class WeldProblem:
     repeats: list[float]
     demand: Demand | None = None
     """If there is one, every class of the code's ladder is held against it."""
+    shear_repeats: list[float] | None = None
+    """Those of τ∥, if they differ."""
 
     @classmethod
     def of(cls, stress: Floats, thickness: Floats, design: Design, programme: Programme) -> "WeldProblem":
         return cls(stress, thickness, design, programme, repeats_of(programme, design.normal.variable.knee_cycles))
 
     def only(self, rows: slice | Ints) -> "WeldProblem":
-        return WeldProblem(
-            self.stress[rows], self.thickness[rows], self.design, self.programme, self.repeats, self.demand
-        )
+        return replace(self, stress=self.stress[rows], thickness=self.thickness[rows])
 
     def solve(self, name: str, progress: Progress | None = None) -> Fields:
         """Give each station's nesf, damage and ranges. `name` tells this work from any other of the run."""
@@ -80,7 +80,8 @@ class WeldProblem:
             rows = (abs(signal) > _NOISE * sizes).any(axis=1)
             rows[0] = True
             is_relieved = self.design.stress_relieved and number != SHEAR
-            own = spectra_of(signal[rows], self.programme, self.repeats, is_relieved, self.design)
+            repeats = self.shear_repeats if number == SHEAR and self.shear_repeats else self.repeats
+            own = spectra_of(signal[rows], self.programme, repeats, is_relieved, self.design)
             parts.append(np.zeros((2, len(signal), len(own.blocks))))
             parts[-1][:, rows] = own.ranges, own.counts
         ranges, counts = np.stack(parts, axis=2)

@@ -157,3 +157,11 @@ def test_stress_relief_does_not_lower_the_range_that_yields(joint):
     """A range of 600 is over twice the yield strength, though it counts as 375 on the curve."""
     out = assess(joint, cycles(300, 2000, ratio=-1), stress_relieved=True, yield_strength=235)
     assert_void(out, "cyclic-plasticity")
+
+
+@pytest.mark.parametrize("curve", ["IIW-90", "EC3-90"])
+def test_shear_without_repeats_must_last_to_its_own_knee(joint, curve):
+    """Class 80 in shear bears 58 MPa ten million times, and 36.6 at its knee."""
+    assert_void(assess(joint, cycles(45, frame=2), curve=curve), "past-the-knee")
+    for block in (cycles(35, frame=2), cycles(45, 1e7, frame=2)):
+        assert assess(joint, block, curve=curve).verdict.passed
