@@ -71,6 +71,20 @@ def covariances(one: Floats, other: Floats, stage: Stage) -> Floats:
     return np.asarray(both @ both.transpose(0, 2, 1))
 
 
+def swings(signals: Floats, stage: Stage) -> Floats:
+    """Give the greatest range that each of the signals (signals, frames) has in one block."""
+    return np.concatenate([np.ptp(histories_of(batch, stage), axis=1) for batch in _batches(signals, stage)])
+
+
+def _batches(signals: Floats, stage: Stage) -> list[Floats]:
+    values = len(signals) * len(stage.weights.frames)
+    return np.array_split(signals, min(len(signals), 1 + values // _VALUES_AT_ONCE))
+
+
+def has_one_channel(stage: Stage) -> bool:
+    return _is_superposed(stage) and len(np.flatnonzero(np.ptp(stage.weights.factors, axis=0))) <= 1
+
+
 def spectra_of(signals: Floats, programme: Programme, repeats: list[float], relieved: bool, design: Design) -> Spectra:
     """Count signals (signals, frames). In a `relieved` weld, each range is divided by the factor for its mean."""
     counted = [
@@ -118,9 +132,8 @@ def _counted(signals: Floats, stage: Stage, relieved: bool) -> _Counted:
         ends = steady[:, np.newaxis] + slopes * np.concatenate([unit.lowest, unit.highest])
         counts = np.broadcast_to(unit.counts, (len(signals), unit.counts.shape[1]))
         return _Counted(abs(slopes) * unit.ranges, counts, ends.min(axis=1), ends.max(axis=1))
-    batches = np.array_split(signals, min(len(signals), 1 + len(signals) * len(frames) // _VALUES_AT_ONCE))
     count = _rainflow if stage.rainflow else _whole
-    parts = [count(histories_of(batch, stage), stage, relieved) for batch in batches]
+    parts = [count(histories_of(batch, stage), stage, relieved) for batch in _batches(signals, stage)]
     return _Counted(*map(np.concatenate, zip(*parts, strict=True)))
 
 

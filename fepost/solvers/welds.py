@@ -11,7 +11,16 @@ from fepost.loading.programme import Programme
 from fepost.solvers import weld_damage
 from fepost.solvers.evaluation import Fields
 from fepost.solvers.weld_damage import NORMAL, PARALLEL, SHEAR, Rule, curves_of, moments_of
-from fepost.solvers.weld_spectra import BINS, TRANSITION, Spectra, covariances, repeats_of, spectra_of
+from fepost.solvers.weld_spectra import (
+    BINS,
+    TRANSITION,
+    Spectra,
+    covariances,
+    has_one_channel,
+    repeats_of,
+    spectra_of,
+    swings,
+)
 from fepost.welds import structural_stress as axes
 from fepost.welds.codes import DNV, EUROCODE, IIW, DetailClass
 from fepost.welds.curves import WeldCurve
@@ -149,8 +158,16 @@ def _comparison_values(problem: WeldProblem, by_block: Floats) -> Floats:
     for stage, counts in zip(problem.programme, is_notable.T, strict=True):
         own = covariances(stress[..., axes.ACROSS], stress[..., axes.SHEAR], stage)
         total += own * (counts / np.trace(own, axis1=1, axis2=2).clip(1e-200))[:, np.newaxis, np.newaxis]
-    across, along = np.linalg.eigvalsh(total).T
-    return np.where(across > _OUT_OF_LINE**2 * along, 0.5, 1.0)
+    variances, directions = np.linalg.eigh(total)
+    is_out_of_line = variances[:, 0] > _OUT_OF_LINE**2 * variances[:, 1]
+    # Long standstills outweigh the cycles in a variance, but not in a range.
+    for stage, counts in zip(problem.programme, is_notable.T, strict=True):
+        rows = np.flatnonzero(counts & ~is_out_of_line)
+        if len(rows) and not (stage.is_random or has_one_channel(stage)):
+            signals = stress[rows][..., [axes.ACROSS, axes.SHEAR]] @ directions[rows]
+            across, along = (swings(signals[..., k], stage) for k in (0, 1))
+            is_out_of_line[rows] = across > _OUT_OF_LINE * along
+    return np.where(is_out_of_line, 0.5, 1.0)
 
 
 def _ranges(problem: WeldProblem, tops: Floats, governing: Ints) -> Fields:

@@ -232,3 +232,15 @@ def test_a_histogram_and_the_change_between_blocks(joint):
 )
 def test_the_least_class_that_would_pass(joint, curve, check, least):
     assert assess(joint, cycles(75, 2e6), check, curve=curve).welds["weld"].lines[0].least_class == least
+
+
+def test_standstills_do_not_make_a_history_proportional(joint):
+    turn = np.linspace(0, 2 * np.pi, 40, endpoint=False)
+    normal, shear = 40 * np.cos(turn), 30 * np.sin(turn)
+
+    def nesf(standstill):
+        rests = np.repeat([-40.0, 40.0], standstill)
+        loads = {"n": np.concatenate([normal, rests]), "s": np.concatenate([shear, 0 * rests])}
+        return worst(joint, fepost.Block(loads=loads, channels={"n": 1, "s": 2}, repeats=1e5), "nesf")
+
+    assert nesf(2000) == pytest.approx(nesf(1))
