@@ -11,6 +11,7 @@ import platformdirs
 from fepost.criteria.registry import CRITERIA
 from fepost.errors import InputError
 from fepost.files.inputs import Inputs, checksum, program_digest
+from fepost.files.paths import listings_beside
 from fepost.files.writing import write_whole
 from fepost.job.job import OUTPUT_KEYS, Job
 from fepost.job.writing import job_text
@@ -31,7 +32,8 @@ class Memory:
         if self.recalls and all(analysis.criterion in CRITERIA for analysis in job.analyses):
             with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
                 entry = json.loads(self._entry(job).read_bytes())
-                if all(digest and checksum(Path(name)) == digest for name, digest in entry["files"].items()):
+                are_same = all(digest and checksum(Path(name)) == digest for name, digest in entry["files"].items())
+                if are_same and not any(Path(name).exists() for name in entry["absent"]):
                     return dict(entry["outcome"])
         return None
 
@@ -39,6 +41,7 @@ class Memory:
         files = {str(path): checksum(path, stamp) for path, stamp in inputs.items()}
         written = [getattr(job, key) for key in OUTPUT_KEYS]
         files |= {str(Path(own).absolute()): checksum(Path(own)) for own in written if own}
+        absent = [str(own) for path in inputs for own in listings_beside(path) if not own.exists()]
         with suppress(OSError, InputError):
             self.folder.mkdir(parents=True, exist_ok=True)
-            write_whole(self._entry(job), json.dumps({"files": files, "outcome": outcome}).encode())
+            write_whole(self._entry(job), json.dumps({"files": files, "absent": absent, "outcome": outcome}).encode())

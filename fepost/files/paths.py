@@ -44,6 +44,11 @@ def unpacked_name(path: Path) -> Path:
     return path.with_suffix("") if path.suffix.lower() == ".gz" else path
 
 
+def listings_beside(results: Path) -> list[Path]:
+    """Name the files that are read with an .frd file, if they are there."""
+    return [results.with_name(unpacked_name(results).stem + end) for end in (".dat", ".dat.gz")]
+
+
 def is_toml(path: Path) -> bool:
     return unpacked_name(path).suffix.lower() == ".toml"
 

@@ -67,6 +67,7 @@ def test_a_job_is_skipped_only_while_all_that_it_reads_and_writes_is_unchanged(c
         lambda: Path("track.csv").write_text("f\n1\n-0.9\n"),
         lambda: Path("steel.toml").write_text(STEEL_TOML.replace("260", "250")),
         Path("a.csv").unlink,
+        Path("a.dat").touch,
         lambda: [entry.write_text("[") for entry in Path("remembered").iterdir()],
     ):
         change()

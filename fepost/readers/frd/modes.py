@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from fepost.arrays import Floats
-from fepost.files.paths import unpacked_name
+from fepost.files.paths import listings_beside
 from fepost.mesh.results import Frame
 from fepost.readers.dynamics import ModeFrame, response_frames
 from fepost.readers.frd.contents import FREQUENCY, ResultBlock
@@ -62,8 +62,7 @@ def described_modes(
 
 def _listed_modes(results: Path) -> list[tuple[float, Floats, Floats | None]]:
     """Read each mode's frequency, factors and total mass from the .dat file beside the results, if there is one."""
-    stem = unpacked_name(results).stem
-    beside = [path for end in (".dat", ".dat.gz") if (path := results.with_name(stem + end)).is_file()]
+    beside = [path for path in listings_beside(results) if path.is_file()]
     if not beside:
         return []
     content, found = map_file(beside[0]), []
