@@ -139,7 +139,7 @@ def _shortest_life_text(findings: Findings, analysis: str) -> str:
     result = findings.analyses[analysis]
     if (life := result.evaluation.life) is None or np.isnan(life).all():
         return ""
-    node = int(np.nanargmin(life))
+    node = int(np.argmax(life == np.nanmin(life)))
     if min(life[result.hot_spots[0]], CAPS["life"]) <= _SHORTER * life[node]:
         return ""
     place = findings.mesh.node_name(node)

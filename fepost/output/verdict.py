@@ -63,7 +63,8 @@ def _against_limits(findings: Findings, name: str, evaluation: Evaluation, limit
     for key in LIMITS:
         (side, _, field), limit = key.partition("_"), getattr(limits, key)
         if limit is not None and (values := getattr(evaluation, field)) is not None:
-            node = int(np.nanargmin(values) if side == "min" else np.nanargmax(values))
+            # np.nanargmin would take a NaN for one more infinite life.
+            node = int(np.argmax(values == (np.nanmin(values) if side == "min" else np.nanmax(values))))
             holds = bool(values[node] >= limit if side == "min" else values[node] <= limit)
             shown = printed(field, values[node])
             relation = {"min": ("below", "at least"), "max": ("above", "at most")}[side][holds]

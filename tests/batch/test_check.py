@@ -7,6 +7,8 @@ from xml.etree import ElementTree
 
 import pytest
 
+import fepost
+from tests.support.bricks import assessed, bricks
 from tests.support.cycles import STEEL_TOML, sinusoid
 from tests.support.frd import CUBE_NODES, Frd
 
@@ -158,3 +160,10 @@ def test_two_nights_with_one_file_of_json(check, fepost_command):
         assert jobs[0]["nesf_change"] == (change and pytest.approx(change, rel=1e-3))
     assert "use --json-file" in fepost_command("check", "part.toml", "--json", "last.json")[2]
     assert "is a folder" in fepost_command("check", ".")[2]
+
+
+def test_an_infinite_life_beside_nodes_that_do_not_count(tmp_path):
+    keys = bricks(tmp_path, [sinusoid(4, xx=100)] * 2) | {"check": fepost.Check(min_life=1e6)}
+    steel = fepost.Material(fatigue_limit=200, knee_cycles=1e6, slope=5, slope_after_knee=float("inf"))
+    found = assessed(**keys, material=steel, analyses=[fepost.Analysis("max-principal", sets="B2")])
+    assert found.verdict.passed and "at node 20" in found.verdict.reasons[0]
