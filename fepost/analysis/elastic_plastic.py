@@ -81,7 +81,7 @@ def take_true_strain(
             with located(f"[check], {name}"):
                 without_nesf(job.check)
     strain = mechanical_strain(results, constants, job.materials()[0])
-    notices += modulus_notices(results, strain, constants, sites)
+    notices += modulus_notices(results, strain, constants, sites, yielding)
     if yielding == Yielding.BY_STRAIN and any("correction" not in analysis.options for analysis in analyses):
         notices.append(YIELDING_GUESSED)
     if yielding == Yielding.NO:

@@ -18,7 +18,7 @@ from fepost.solvers.method import Method
 from fepost.tensors.components import as_matrices, deviators
 
 _IDENTITY = np.array([1.0, 1, 1, 0, 0, 0])
-_BEYOND_HOOKE, _OTHER_MODULUS = 0.1, 1.25
+_BEYOND_HOOKE, _OTHER_MODULUS, _SOFTEST_LOOP = 0.1, 1.25, 0.02
 _HOW = (
     'In CalculiX, add "ME" to "*EL FILE"; in Abaqus, "PE" or "LE" to the output; '
     'in a VTK file, an array named "strain" or "plastic_strain".'
@@ -164,12 +164,16 @@ def _is_heated(results: Results) -> bool:
     return temperature is not None and bool((np.ptp(some_rows(temperature), axis=1) > 1).any())
 
 
-def modulus_notices(results: Results, strain: Floats, constants: Floats, covered: Bools) -> list[Notice]:
+def modulus_notices(
+    results: Results, strain: Floats, constants: Floats, covered: Bools, yielding: Yielding
+) -> list[Notice]:
     """Hold the material's modulus against the solver's, which shows in the stiffest steps of the history."""
     ratio = _stiffest(_stiffnesses(results, strain, constants, covered))
     from_rest = _stiffnesses(results, strain, constants, covered, from_rest=True)
     is_linear = len(from_rest) > 2 * len(results.frames) and np.ptp(from_rest) < 0.02 * ratio
-    if ratio < _OTHER_MODULUS and not (is_linear and ratio < 1 / _OTHER_MODULUS):
+    # The two tips of a settled loop lie on one line through the origin too.
+    softest = _SOFTEST_LOOP if yielding == Yielding.SURELY else 1 / _OTHER_MODULUS
+    if ratio < _OTHER_MODULUS and not (is_linear and ratio < softest):
         return []
     text = (
         f"the solver's stress over its strain is {ratio:.2g} times what youngs_modulus gives. Check that, and "

@@ -245,3 +245,10 @@ def test_a_cycle_must_have_settled_if_only_the_check_repeats_it(tmp_path):
     files, once = write_vtk(tmp_path, {"stress": STRESS, "strain": ratcheting}), [fepost.Block(frames="5-8", repeats=1)]
     assert severities(judged(files, blocks=once, check=fepost.Check(min_life=4000)))["not-settled"] == "void"
     assert "not-settled" not in severities(judged(files, blocks=once, check=fepost.Check(max_damage=1)))
+
+
+def test_the_tips_of_a_settled_loop_are_no_other_modulus(tmp_path):
+    stress = np.outer([380, -380] * 2, [1, 0, 0, 0, 0, 0])
+    plastic = np.outer([2e-3, -2e-3] * 2, [1, -0.5, -0.5, 0, 0, 0])
+    files = write_vtk(tmp_path, {"stress": stress, "plastic_strain": plastic})
+    assert "modulus-differs" not in severities(judged(files, blocks=[fepost.Block(frames="3-4", repeats=10)]))
