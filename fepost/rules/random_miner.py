@@ -176,7 +176,8 @@ def _log_sum(table: LifeTable, own: Distributions, spectrum: Spectrum, node: int
     for block in range(len(spectrum.repeats)):
         damage = 0.0
         if not own.is_random[block]:
-            for row in spectrum.cycles[spectrum.starts[block] : spectrum.starts[block + 1]]:
+            for k in range(spectrum.starts[block], spectrum.starts[block + 1]):
+                row = spectrum.cycles[k]
                 damage += row[COUNT] * math.exp(-life_at(table, row, log_load)[0])
         else:
             if own.typical[node, number] > 0 and len(own.rough_sums):

@@ -1,5 +1,7 @@
 """Jobs of vibration whose numbers look safer than the part is."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -30,3 +32,12 @@ def test_a_transient_that_rings_but_counts_as_one_cycle(shaken):
     keys = {"loads": {"time": time, "a": 4.5 * np.sin(200 * np.pi * time)}, "repeats": 1e6}
     assert not shaken(**keys).verdict.passed
     assert severities(shaken(**keys, counting="cycle"))["several-cycles"] == "void"
+
+
+@pytest.mark.parametrize("mean_stress", ["fkm", "walker", "haigh"])
+def test_an_estimator_with_a_mean_stress_rule_that_is_no_polynomial(shaken, mean_stress):
+    """Without a mean, each of them takes the amplitude as it is."""
+    keys = {"psd": [[20, 100], [60, 100]], "duration": 3600}
+    keys["material"] = replace(ALUMINIUM, mean_stress_sensitivity=0.3, walker_exponent=0.5, haigh_points=[[900, 0]])
+    plain, own = (shaken(**keys, options={"mean_stress": k, "verify": False})["a"].nesf for k in ("none", mean_stress))
+    assert own == pytest.approx(plain, rel=2e-3)
