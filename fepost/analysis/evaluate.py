@@ -10,7 +10,7 @@ from fepost.criteria.lookup import USUAL
 from fepost.criteria.own import Formula
 from fepost.diagnostics.counting import counting_notices
 from fepost.diagnostics.criterion import criterion_notices
-from fepost.diagnostics.estimator import simulation_check
+from fepost.diagnostics.estimator import coarse_record, simulation_check
 from fepost.diagnostics.solved import Solved
 from fepost.diagnostics.static_stress import static_notices
 from fepost.diagnostics.strain_life import strain_life_notices
@@ -62,6 +62,7 @@ def evaluate(
         notices += counting_notices(solved) + static_notices(solved)
         notices += strain_life_notices(solved) if method.is_strain_life else criterion_notices(solved)
         simulated, of_estimator = simulation_check(solved, np.arange(nodes) == np.nanargmax(solved.evaluation.nesf))
+        of_estimator += coarse_record(solved)
         notices += [notice for stage in given.programme if stage.excitation for notice in stage.notices] + of_estimator
     warn(notices)
     further: Any = simulated

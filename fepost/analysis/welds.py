@@ -9,7 +9,7 @@ import numpy as np
 from fepost.analysis.weld_stress import WeldStress
 from fepost.arrays import Floats, Ints
 from fepost.diagnostics.of_job import Diagnosis
-from fepost.diagnostics.weld_estimator import weld_simulation_check
+from fepost.diagnostics.weld_estimator import weld_coarse_record, weld_simulation_check
 from fepost.diagnostics.welds import SolvedWeld
 from fepost.execution.chunks import Progress
 from fepost.job.check import Check
@@ -160,7 +160,7 @@ def judge_weld(
     solved = problem.solve(weld.name, progress)
     outcome = SolvedWeld(weld, problem, solved, stress.results.mesh, stress.toe.nodes[stations])
     of_simulation, notices = weld_simulation_check(outcome)
-    diagnosis.add_weld(outcome, [*stress.notices, *notices])
+    diagnosis.add_weld(outcome, [*stress.notices, *notices, *weld_coarse_record(outcome)])
     solved |= of_simulation
 
     worst = _greatest_of_each(stations, solved["nesf"])

@@ -4,7 +4,7 @@ import numpy as np
 
 from fepost.arrays import Bools, Floats
 from fepost.diagnostics.solved import Solved
-from fepost.loading.vibration.simulation import PIECES, piece_of, scatter_of
+from fepost.loading.vibration.simulation import PIECES, lines_in_record, piece_of, scatter_of
 from fepost.notices import Notice, void_if
 from fepost.solvers.evaluation import Fields
 from fepost.solvers.method import Method
@@ -14,6 +14,8 @@ UNSAFE_LOAD = 1.3
 """A node is simulated if it would fail the check at so many times the load. No estimate was found to lack as much."""
 _SAMPLES_WITHOUT_PLANES = 2**17
 """Such criteria count more slowly."""
+ENOUGH_LINES = 64
+"""With fewer sines in a record, its pieces are alike, and no longer show its scatter."""
 
 
 def simulation_check(solved: Solved, spots: Bools) -> tuple[Fields, list[Notice]]:
@@ -45,6 +47,31 @@ def simulation_check(solved: Solved, spots: Bools) -> tuple[Fields, list[Notice]
         (found.nesf[place], damage[place], scatter[place]),
     )
     return fields, [void_if(broken.any(), "estimator-unsafe", text)]
+
+
+def coarse_record(solved: Solved) -> list[Notice]:
+    """Look for nodes whose resonance is too narrow for the length of the simulated record."""
+    method = solved.method
+    if method.options.get("estimator") != SIMULATE:
+        return []
+    everywhere = np.ones(len(solved.rows), bool)
+    lines = solved.at(everywhere, lambda frames: lines_in_record(frames, method.programme), np.inf, samples=1)
+    is_coarse = lines < ENOUGH_LINES
+    suspect, broken = is_coarse & solved.matters(solved.evaluation.nesf), solved.fails_with(load=lacking_load(lines))
+    fewest = lines[suspect | broken].min(initial=np.inf)
+    return solved.notices("simulation-scatter", suspect, broken, coarse_text("{place}", fewest))
+
+
+def lacking_load(lines: Floats) -> Floats:
+    """Bound the factor by which a record of so many sines understates the load. Under one, it may miss the peak."""
+    return np.where(lines < ENOUGH_LINES, 1 + 8 / lines, 1.0)
+
+
+def coarse_text(place: str, lines: float) -> str:
+    return (
+        f"the simulated record is too short for the resonance at {place}, and lacks its high peaks. Take "
+        f"{ENOUGH_LINES / lines:.2g} times as many samples, or leave out modes and frequencies that add no stress."
+    )
 
 
 def unsafe_text(name: str, place: str, estimated: tuple[float, float], simulated: tuple[float, float, float]) -> str:

@@ -14,7 +14,7 @@ from fepost.diagnostics.averaging import averaging_notices
 from fepost.diagnostics.counting import counting_notices, several_cycles
 from fepost.diagnostics.criterion import criterion_notices
 from fepost.diagnostics.depth import inside_left_out, missed_between_nodes
-from fepost.diagnostics.estimator import simulation_check
+from fepost.diagnostics.estimator import coarse_record, simulation_check
 from fepost.diagnostics.frames import from_unloaded, not_a_cycle, without_unloaded_state
 from fepost.diagnostics.low_cycle import low_cycle_notices
 from fepost.diagnostics.nodes import missing_stress_notices, support_notices, understated_surface
@@ -125,6 +125,7 @@ class Diagnosis:
                 *counting_notices(solved),
                 *static_notices(solved),
                 *missed_plane(solved),
+                *coarse_record(solved),
             ]
             if method.is_strain_life:
                 found += [*strain_life_notices(solved), *self._notch_notices(analysis, problem, solved, hot_sites)]

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from fepost.arrays import Bools, Floats
-from fepost.diagnostics.estimator import UNSAFE_LOAD, scatter_text, unsafe_text
+from fepost.diagnostics.estimator import ENOUGH_LINES, UNSAFE_LOAD, coarse_text, lacking_load, scatter_text, unsafe_text
 from fepost.diagnostics.weld_mesh import about
 from fepost.diagnostics.welds import SolvedWeld
 from fepost.loading.programme import Programme
 from fepost.loading.static import at_load
-from fepost.loading.vibration.simulation import PIECES, piece_of, scatter_of, simulated
+from fepost.loading.vibration.simulation import PIECES, lines_in_record, piece_of, scatter_of, simulated
 from fepost.notices import Notice, void, void_if
 from fepost.solvers.evaluation import Fields
 from fepost.solvers.welds import WeldProblem
@@ -49,6 +49,20 @@ def weld_simulation_check(solved: SolvedWeld) -> tuple[Fields, list[Notice]]:
     )
     text = unsafe_text(solved.problem.design.estimator, solved.place(shown), estimated, counted)
     return fields, [void_if(broken.any(), "estimator-unsafe", about(weld, text))]
+
+
+def weld_coarse_record(solved: SolvedWeld) -> list[Notice]:
+    """Look for stations whose resonance is too narrow for the length of the simulated record."""
+    lines = lines_in_record(solved.problem.stress, solved.problem.programme)
+    if not (is_coarse := lines < ENOUGH_LINES).any():
+        return []
+    raised = solved.again(
+        "at the peaks that it lacks", stress=solved.problem.stress * lacking_load(lines)[:, None, None]
+    )
+    broken = solved.passes & ~solved.demand.is_met(raised)
+    shown = broken if broken.any() else is_coarse
+    text = coarse_text(solved.place(shown), lines[shown].min())
+    return [void_if(broken.any(), "simulation-scatter", about(solved.weld, text))]
 
 
 def _solved(solved: SolvedWeld, programme: Programme, chosen: Bools, purpose: str) -> dict[str, Floats]:

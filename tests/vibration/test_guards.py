@@ -41,3 +41,12 @@ def test_an_estimator_with_a_mean_stress_rule_that_is_no_polynomial(shaken, mean
     keys["material"] = replace(ALUMINIUM, mean_stress_sensitivity=0.3, walker_exponent=0.5, haigh_points=[[900, 0]])
     plain, own = (shaken(**keys, options={"mean_stress": k, "verify": False})["a"].nesf for k in ("none", mean_stress))
     assert own == pytest.approx(plain, rel=2e-3)
+
+
+@pytest.mark.parametrize(("damping", "expected"), [(0.002, "void"), (0.19, None)])
+def test_a_record_that_is_too_short_for_a_narrow_resonance(shaken, damping, expected):
+    """At 6000 samples a second it lasts 22 s, which gives a mode at 5 Hz 2π·ζ·5·22 sines: 1.4 or 130."""
+    density = 80**2 / (np.pi * 5 / (4 * damping))
+    keys = {"psd": [[1, density], [2000, density]], "duration": 3600}
+    found = shaken(5.0, damping, **keys, options={"estimator": "simulate", "samples": 2**17})
+    assert severities(found).get("simulation-scatter") == expected

@@ -165,3 +165,10 @@ def test_shear_without_repeats_must_last_to_its_own_knee(joint, curve):
     assert_void(assess(joint, cycles(45, frame=2), curve=curve), "past-the-knee")
     for block in (cycles(35, frame=2), cycles(45, 1e7, frame=2)):
         assert assess(joint, block, curve=curve).verdict.passed
+
+
+@pytest.mark.parametrize(("width", "expected"), [(0.01, ["simulation-scatter"]), (20, [])])
+def test_a_record_that_is_too_short_for_a_narrow_band(joint, width, expected):
+    """The RMS is 10 MPa, and the record lasts two minutes."""
+    block = fepost.Block(psd=[[100, 100 / width], [100 + width, 100 / width]], frames=[1], duration=3600)
+    assert codes_of(assess(joint, block, estimator="simulate", samples=2**17)) == expected

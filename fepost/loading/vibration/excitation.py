@@ -56,6 +56,22 @@ class Excitation:
                 moment += weighted.real @ weighted.real.T + weighted.imag @ weighted.imag.T
         return found
 
+    @cached_property
+    def bandwidths(self) -> Floats:
+        """Each term's (∫S)²/∫S², in Hz. For a resonance that is 2π times its damping ratio times its frequency."""
+        variances, (frequencies, weights) = self.moments[0].diagonal().clip(1e-300), self.lines
+        squares = np.zeros(len(variances))
+        for start in range(0, len(frequencies), _LINES_AT_ONCE):
+            own = slice(start, start + _LINES_AT_ONCE)
+            squares += weights[own] @ ((abs(self.spectral_roots(frequencies[own])) ** 2).sum(axis=2) / variances) ** 2
+        return np.asarray(1 / squares.clip(1e-300))
+
+    @property
+    def crossing_rate(self) -> float:
+        """How often in a second the fastest term rises through zero."""
+        m0, _, m2, _ = self.moments.diagonal(axis1=1, axis2=2)
+        return float(np.sqrt(np.max(m2[m0 > 0] / m0[m0 > 0], initial=0)))
+
     @property
     def input_rms(self) -> Floats:
         """The overall RMS of each channel, in its column's unit."""

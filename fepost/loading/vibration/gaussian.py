@@ -30,11 +30,12 @@ def scattered_states(excitation: Excitation) -> Floats:
 def gaussian_history(excitation: Excitation, samples: int, seed: int) -> tuple[Floats, float]:
     """Give factors (samples, terms) of a periodic record, and its length in seconds. Only the phases are random."""
     assert excitation.profile
-    m0, _, m2, _ = excitation.moments.diagonal(axis1=1, axis2=2)
-    crossings = math.sqrt(np.max(m2[m0 > 0] / m0[m0 > 0], initial=0))
-    rate = max(_SAMPLES_PER_CROSSING * crossings, _SAMPLES_PER_TOP * excitation.profile.band[1])
+    rate = max(_SAMPLES_PER_CROSSING * excitation.crossing_rate, _SAMPLES_PER_TOP * excitation.profile.band[1])
     frequencies = fft.rfftfreq(samples, 1 / rate)
-    spectrum, generator = np.zeros((len(m0), len(frequencies)), complex), np.random.default_rng(seed)
+    spectrum, generator = (
+        np.zeros((len(excitation.transfer.direct), len(frequencies)), complex),
+        np.random.default_rng(seed),
+    )
     first, last = np.searchsorted(frequencies, excitation.profile.band).clip(1)
     for start in range(first, last, _LINES_AT_ONCE):
         own = frequencies[start : min(start + _LINES_AT_ONCE, last)]

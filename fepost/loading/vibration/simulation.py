@@ -60,6 +60,22 @@ def piece_of(programme: Programme, piece: int) -> list[Stage]:
     return stages
 
 
+def lines_in_record(stress: Floats, programme: Programme) -> Floats:
+    """Count the sines that make up each stress (rows, frames, components) in the coarsest simulated record.
+
+    A record of T seconds has one in every 1/T Hz, so a narrow resonance may have only a few. They lack its high peaks.
+    """
+    fewest = np.full(len(stress), np.inf)
+    for stage in programme:
+        if stage.excitation and stage.is_random and stage.times is not None:
+            variances = stage.excitation.moments[0].diagonal()
+            parts = (stress[:, stage.weights.frames[0, : len(variances)]] ** 2).sum(axis=2) * variances
+            with np.errstate(divide="ignore", invalid="ignore"):
+                widths = (parts.sum(axis=1) / (parts @ stage.excitation.bandwidths**-0.5)) ** 2
+            fewest = np.fmin(fewest, widths * stage.times[-1])
+    return fewest
+
+
 def scatter_of(pieces: Floats) -> Floats:
     """Give the share by which the mean of some results (PIECES, ...) may be off, 19 times in 20."""
     with np.errstate(all="ignore"):
