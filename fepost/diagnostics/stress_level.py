@@ -14,6 +14,7 @@ from fepost.loading.history import Weights, fill_peak_mises, joined
 from fepost.loading.programme import Programme
 from fepost.loading.static import at_load
 from fepost.loading.superposition import channels_of, raise_to_peak_mises, units_for
+from fepost.loading.vibration.simulation import at_rarest_peak
 from fepost.material.by_node import ratio_of
 from fepost.material.material import Material
 from fepost.mesh.results import Results
@@ -159,6 +160,12 @@ def strength_notices(
             f"{ultimate[site]:g}. The part would break in the first cycle, so it does not have that safety factor."
         )
         notices.append(void("above-ultimate", text))
+    elif required_load and any(stage.is_spectral for stage in programme):
+        rarest = at_rarest_peak(programme)
+        asked = peaks_at_load(
+            results, peak_stresses(results, peaks > 0, rarest), rarest, required_load, method.holds_static
+        )
+        notices += _rarest_peak_notices(results, asked, ultimate)
     if (peaks > yielding).any():
         site = int((peaks / yielding).argmax())
         above = f"{_peak_text(results, peaks, site)} is above yield_strength = {yielding[site]:g}"
@@ -171,3 +178,12 @@ def strength_notices(
             return [*notices, void_if(counts, "cyclic-plasticity", text)]
         notices.append(warning("above-yield", f"{above}. Stress-life results do not hold there. {TO_STRAIN_LIFE}"))
     return notices
+
+
+def _rarest_peak_notices(results: Results, peaks: Floats, ultimate: Floats) -> list[Notice]:
+    site = int((peaks / ultimate).argmax())
+    text = (
+        f"once in the psd's duration, and at the load that the check asks for, {_peak_text(results, peaks, site)} is "
+        f"above ultimate_strength = {ultimate[site]:g}. The part would break then."
+    )
+    return [void("above-ultimate", text)] if peaks[site] > ultimate[site] else []

@@ -50,3 +50,12 @@ def test_a_record_that_is_too_short_for_a_narrow_resonance(shaken, damping, expe
     keys = {"psd": [[1, density], [2000, density]], "duration": 3600}
     found = shaken(5.0, damping, **keys, options={"estimator": "simulate", "samples": 2**17})
     assert severities(found).get("simulation-scatter") == expected
+
+
+@pytest.mark.parametrize(("ultimate", "is_void"), [(230, True), (290, False)])
+def test_the_rarest_peak_of_a_psd_against_the_ultimate_strength(tmp_path, ultimate, is_void):
+    """One of 360,000 cycles reaches 5.06 times the RMS of 50."""
+    block = fepost.Block(psd=[[90, 125], [110, 125]], duration=3600)
+    keys = {"material": replace(ALUMINIUM, ultimate_strength=ultimate), "blocks": [block]}
+    found = assessed(**bricks(tmp_path, [UNIAXIAL]), **keys, analyses=[fepost.Analysis("max-principal", verify=False)])
+    assert ("above-ultimate" in severities(found)) == is_void

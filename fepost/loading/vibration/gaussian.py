@@ -8,13 +8,15 @@ from scipy import fft
 from fepost.arrays import Floats
 from fepost.loading.vibration.excitation import Excitation
 
+REACH = 3.2
+"""The scattered states go up to about so many times the RMS."""
 _PAIRS = 512
 _SAMPLES_PER_CROSSING, _SAMPLES_PER_TOP = 10, 3
 _LINES_AT_ONCE = 2**14
 
 
 def scattered_states(excitation: Excitation) -> Floats:
-    """Give factors (samples, terms) in no order, with just the terms' covariance. They reach about 3.2 times the RMS.
+    """Give factors (samples, terms) in no order, with just the terms' covariance.
 
     They stand for the block wherever fepost asks only how large its stress is.
     """

@@ -8,8 +8,9 @@ import numpy as np
 from fepost.arrays import Floats
 from fepost.loading.history import Weights
 from fepost.loading.programme import Programme, Stage
+from fepost.loading.static import at_load
 from fepost.loading.vibration.excitation import ANY_PSD
-from fepost.loading.vibration.gaussian import gaussian_history
+from fepost.loading.vibration.gaussian import REACH, gaussian_history
 
 _VALUES, _FEWEST, _MOST = 2**23, 2**17, 2**20
 """By default the records of a programme hold so many factors together, within these numbers of samples each."""
@@ -81,6 +82,16 @@ def scatter_of(pieces: Floats) -> Floats:
     with np.errstate(all="ignore"):
         errors = pieces.std(axis=0, ddof=1) / math.sqrt(PIECES) / pieces.mean(axis=0)
     return np.asarray(STUDENT * np.nan_to_num(errors))
+
+
+def at_rarest_peak(programme: Programme) -> list[Stage]:
+    """Widen the states of each PSD to √(2·ln N) times the RMS, which one of its N cycles is expected to reach."""
+    stages = list(programme)
+    for place, stage in enumerate(programme):
+        if stage.excitation and stage.is_spectral:
+            cycles = stage.excitation.crossing_rate * stage.excitation.duration * (stage.repeats or 1)
+            stages[place] = at_load([stage], max(math.sqrt(2 * math.log(max(cycles, 1))) / REACH, 1))[0]
+    return stages
 
 
 def at_rest(programme: Programme) -> list[Stage]:
