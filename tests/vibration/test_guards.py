@@ -59,3 +59,8 @@ def test_the_rarest_peak_of_a_psd_against_the_ultimate_strength(tmp_path, ultima
     keys = {"material": replace(ALUMINIUM, ultimate_strength=ultimate), "blocks": [block]}
     found = assessed(**bricks(tmp_path, [UNIAXIAL]), **keys, analyses=[fepost.Analysis("max-principal", verify=False)])
     assert ("above-ultimate" in severities(found)) == is_void
+
+
+def test_damping_in_percent_on_a_mode_just_above_the_band(shaken):
+    keys = {"psd": [[20, 1], [95, 1]], "duration": 3600, "options": {"verify": False}}
+    assert severities(shaken(damping=0.5, **keys))["heavy-damping"] == "void"

@@ -21,6 +21,7 @@ _GRAVITIES = (9810, 9.81, 386.1, 32.17, 981, 9.81e-3)
 _FASTEST = 6500.0
 """In m/s. No part's lowest frequency times its length is more, as sound is not faster."""
 _HEAVY_DAMPING, _ENOUGH_MASS, _LEAST_MASS = 0.2, 0.8, 0.5
+_NEAR_BAND = 1.5
 _WIDEST_TURN = math.radians(75)
 
 
@@ -82,8 +83,10 @@ def _coarse_responses(profile: Profile, transfer: Transfer) -> list[Notice]:
 
 def _heavy_damping(transfer: Transfer, profile: Profile | None) -> list[Notice]:
     moved = np.flatnonzero(transfer.forcing.any(axis=1))
-    resonant = moved[transfer.frequencies[moved] <= (profile.band[1] if profile else transfer.frequencies[moved].min())]
-    if not len(resonant) or transfer.damping[resonant].max() <= _HEAVY_DAMPING:
+    # A mode just above the band is amplified too.
+    highest = max(_NEAR_BAND * profile.band[1] if profile else 0.0, transfer.frequencies[moved].min())
+    resonant = moved[transfer.frequencies[moved] <= highest]
+    if transfer.damping[resonant].max() <= _HEAVY_DAMPING:
         return []
     mode = resonant[transfer.damping[resonant].argmax()]
     ratio = transfer.damping[mode]
