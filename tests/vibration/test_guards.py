@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import fepost
+from tests.support.boxes import box, written
 from tests.support.bricks import assessed, bricks, severities
-from tests.support.vibration import ALUMINIUM, UNIAXIAL
+from tests.support.vibration import ALUMINIUM, UNIAXIAL, run_arm, shaken_arm
 
 pytestmark = pytest.mark.filterwarnings("ignore::fepost.InputWarning")
 
@@ -64,3 +65,11 @@ def test_the_rarest_peak_of_a_psd_against_the_ultimate_strength(tmp_path, ultima
 def test_damping_in_percent_on_a_mode_just_above_the_band(shaken):
     keys = {"psd": [[20, 1], [95, 1]], "duration": 3600, "options": {"verify": False}}
     assert severities(shaken(damping=0.5, **keys))["heavy-damping"] == "void"
+
+
+def test_metres_per_second_squared_on_a_slender_part_in_millimetres(tmp_path):
+    path = written(tmp_path / "mode.vtu", box((100, 5, 1), (1, 1, 1)), lambda *_: 1000)
+    block = shaken_arm(
+        channels={"g": {"base": [0, 0, 1], "scale": 9.81}}, frequencies=[30], participation=[[0, 0, 0.01]]
+    )
+    assert severities(run_arm(block, results=path))["acceleration-unit"] == "void"

@@ -20,6 +20,8 @@ _GRAVITIES = (9810, 9.81, 386.1, 32.17, 981, 9.81e-3)
 """In mm, m, inch, foot and cm per s², and in mm/ms²."""
 _FASTEST = 6500.0
 """In m/s. No part's lowest frequency times its length is more, as sound is not faster."""
+_LONG, _SLOW = 50.0, 2.0
+"""A structure of so many metres seldom has its lowest mode above so many Hz."""
 _HEAVY_DAMPING, _ENOUGH_MASS, _LEAST_MASS = 0.2, 0.8, 0.5
 _NEAR_BAND = 1.5
 _WIDEST_TURN = math.radians(75)
@@ -174,10 +176,11 @@ def _acceleration_unit(drive: Drive, series: LoadSeries, transfer: Transfer, mes
         )
         return [void("acceleration-unit", text)]
     size = float(np.ptp(mesh.points, axis=0).max()) if mesh and not mesh.table_labels else 0.0
-    if (is_gravity[1] or (scale == 1 and re.search(r"(?<!m)m/s", heading))) and _FASTEST < size * lowest < np.inf:
+    is_too_large = lowest < np.inf and (size * lowest > _FASTEST or (size > _LONG and lowest > _SLOW))
+    if (is_gravity[1] or (scale == 1 and re.search(r"(?<!m)m/s", heading))) and is_too_large:
         text = (
             f'"{drive.column}" with scale = {drive.scale:g} gives m/s², but a part that is {size:.4g} long and '
-            f"rings at {lowest:.4g} Hz is not in metres. For mm, write scale = {1000 * drive.scale:g}."
+            f"rings at {lowest:.4g} Hz is hardly in metres. For mm, write scale = {1000 * drive.scale:g}."
         )
         return [void("acceleration-unit", text)]
     return []
