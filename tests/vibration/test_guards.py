@@ -73,3 +73,9 @@ def test_metres_per_second_squared_on_a_slender_part_in_millimetres(tmp_path):
         channels={"g": {"base": [0, 0, 1], "scale": 9.81}}, frequencies=[30], participation=[[0, 0, 0.01]]
     )
     assert severities(run_arm(block, results=path))["acceleration-unit"] == "void"
+
+
+def test_a_shock_in_milliseconds_is_refused(shaken):
+    time = np.linspace(0, 11, 23)
+    with pytest.raises(fepost.InputError, match="is in ms, but the modes ring in Hz"):
+        shaken(loads={"time [ms]": time, "a": 100 * np.sin(np.pi * time / 11)})

@@ -21,6 +21,8 @@ from fepost.loading.vibration.transient import modal_history
 from fepost.mesh.dynamics import Modes
 from fepost.notices import Notice
 
+_OTHER_TIMES = {"ms", "msec", "us", "µs", "μs", "ns", "min", "h"}
+
 
 class Shaken(NamedTuple):
     excitation: Excitation
@@ -50,6 +52,8 @@ def shaken(block: Block, series: LoadSeries, structure: Structure, times: Floats
         if not transfer.forcing.any():
             return Shaken(excitation, places, loads @ transfer.direct.T, notices, times=times)
         assert times is not None
+        if block.duration is None and block.times is None:
+            _check_seconds(series)
         factors, times = modal_history(transfer, times[: len(loads)], loads, _sizes(transfer, modes))
         return Shaken(excitation, places, factors, notices, times=times)
     _check_span(profile, transfer)
@@ -79,6 +83,15 @@ def _drives_in_order(block: Block, series: LoadSeries, structure: Structure) -> 
             "{ g = { base = [0, 0, 1], scale = 9810 } }, or with a frame, a mode or a response in place of base."
         )
     return [Drive(str(column + 1), kind, own) for column, own in zip(columns, chosen, strict=True)]
+
+
+def _check_seconds(series: LoadSeries) -> None:
+    if (column := series.time_column()) is None or series.time_step is not None:
+        return
+    for unit in {series.unit(column).lower(), *map(str.lower, series.names[column])} & _OTHER_TIMES:
+        raise InputError(
+            f"the time in {series.source} is in {unit}, but the modes ring in Hz. Give the column in seconds."
+        )
 
 
 def _check_span(profile: Profile, transfer: Transfer) -> None:
