@@ -209,6 +209,11 @@ class Job(ReadOptions):
         self._check_temperature()
         vars(self).update(analyses=tuple(analysis._for_material(self.materials()[0]) for analysis in self.analyses))
         vars(self).update(blocks=self._with_channels(), life_unit=life_unit_of(self.life_unit, self.blocks))
+        if self.check and self.check.min_life and self.life_unit is None and any(map(is_timed, self.blocks)):
+            raise InputError(
+                "min_life is in hours only if every block is a psd or a sine. Say what one run of all the blocks "
+                'stands for, as in life_unit = { name = "hours", per_run = 8 }.'
+            )
         for weld in self.welds if all(block.psd is None for block in self.blocks) else ():
             for key in (key for key in ESTIMATOR_OPTIONS if getattr(weld, key) is not None):
                 raise InputError(f'weld "{weld.name}": {key} needs a block with a psd. Leave it out.')

@@ -79,3 +79,8 @@ def test_a_shock_in_milliseconds_is_refused(shaken):
     time = np.linspace(0, 11, 23)
     with pytest.raises(fepost.InputError, match="is in ms, but the modes ring in Hz"):
         shaken(loads={"time [ms]": time, "a": 100 * np.sin(np.pi * time / 11)})
+
+
+def test_a_least_life_in_hours_does_not_turn_into_runs():
+    with pytest.raises(fepost.InputError, match="min_life is in hours only"):
+        run_arm([shaken_arm(), fepost.Block(frames=[1], ratio=-1, repeats=10)], check=fepost.Check(min_life=100))
