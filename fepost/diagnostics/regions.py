@@ -33,10 +33,7 @@ def temperature_unused(job: Job, results: Results, independent: Bools) -> list[N
     """`independent` has the evaluated sites whose strength does not depend on the temperature."""
     if job.temperature is None or not independent.any():
         return []
-    if (
-        isinstance(job.temperature, int | float)
-        and _ROOM[0] <= job.temperature + (job.temperature_offset or 0) <= _ROOM[1]
-    ):
+    if isinstance(job.temperature, int | float) and _ROOM[0] <= job.temperature <= _ROOM[1]:
         return []
     text = (
         f"the job states a temperature, but the strength at {results.site_name(int(independent.argmax()))} does not "

@@ -256,6 +256,11 @@ class Job(ReadOptions):
             number("temperature", self.temperature)
         if self.temperature_offset is not None:
             number("temperature_offset", self.temperature_offset)
+        if self.temperature_offset and self.temperature is not None and not is_file(self.temperature):
+            raise InputError(
+                f"temperature_offset would turn the temperature of {self.temperature:g} into another. State that in "
+                "the material's unit, and leave the offset out."
+            )
         is_stated = self.temperature is not None or self.temperature_offset is not None
         if is_stated and not any(material.at_temperature for material in self.materials()):
             raise InputError(

@@ -92,3 +92,9 @@ def test_one_channel_in_two_units(unit, scale, expected):
 @pytest.mark.parametrize(("mean", "expected"), [(10, {"above-ultimate"}), (0.2, set())])
 def test_a_steady_load_among_the_rows_of_a_histogram(mean, expected):
     assert voids(blocks=[fepost.Block(histogram=[[1, 0, 1000], [0, mean, 5]])]) & {"above-ultimate"} == expected
+
+
+def test_an_offset_for_the_results_does_not_cool_a_stated_temperature():
+    hot = replace(STEEL, at_temperature={"temperature": [0, 500], "fatigue_limit": [200, 150]})
+    with pytest.raises(fepost.InputError, match="leave the offset out"):
+        voids(material=hot, temperature=450, temperature_offset=-273.15)
