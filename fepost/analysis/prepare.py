@@ -94,7 +94,7 @@ def prepare(
     with located(_named(files)):
         for name in methods:
             methods[name] = [
-                with_strengths(m, job, results, causes, zone & covered[name])
+                with_strengths(m, job, results, as_read, causes, zone & covered[name])
                 for m, zone in zip(methods[name], zones, strict=True)
             ]
         of_true_strain: list[Notice] = []

@@ -137,16 +137,18 @@ def _is_plane_stress(results: Results) -> bool:
     return bool(not results.mesh.axisymmetric and stress[..., 2].sum() < 0.02 * stress.sum())
 
 
-def site_temperatures(job: Job, results: Results, needed: Bools) -> Floats:
-    """Give the highest temperature that each site has in the frames in use, unless the job states it."""
+def site_temperatures(job: Job, sources: Sequence[Results], needed: Bools) -> Floats:
+    """Give the highest temperature that each site has in any frame of these results, unless the job states it."""
+    results = sources[0]
     if is_file(job.temperature):
         values = read_node_table(as_path("temperature", job.temperature), results.mesh)[results.sites.nodes]
     elif job.temperature is not None:
         values = np.full(len(needed), job.temperature, float)
-    elif (field := results.fields.get(TEMPERATURE)) is not None:
-        values = np.concatenate([np.fmax.reduce(field[rows], axis=1) for rows in pieces(field)])
     else:
         values = np.full(len(needed), np.nan)
+        for field in (own.fields[TEMPERATURE] for own in sources if TEMPERATURE in own.fields):
+            for rows in pieces(field):
+                values[rows] = np.fmax(values[rows], np.fmax.reduce(field[rows], axis=1, initial=np.nan))
     remedy = (
         'Write it to the results (CalculiX: NT in "*NODE FILE"), or state it with --temperature (in a job: '
         "temperature)."
@@ -157,11 +159,14 @@ def site_temperatures(job: Job, results: Results, needed: Bools) -> Floats:
     return np.where(needed, values + (job.temperature_offset or 0.0), np.nan)
 
 
-def with_strengths(method: Method, job: Job, results: Results, causes: Sequence[Cause], sites: Bools) -> Method:
-    """Give a method the strengths at its sites."""
-    material = method.material
+def with_strengths(
+    method: Method, job: Job, results: Results, as_read: Results, causes: Sequence[Cause], sites: Bools
+) -> Method:
+    """Give a method the strengths at its sites. Modes have no temperature, so any step `as_read` may be theirs."""
+    material, transfers = method.material, [own.excitation.transfer for own in method.programme if own.excitation]
+    sources = [results, as_read] if any(len(own.numbers) or own.curves for own in transfers) else [results]
     if material.at_temperature is not None:
-        method = at_temperature(method, site_temperatures(job, results, sites), results.site_name)
+        method = at_temperature(method, site_temperatures(job, sources, sites), results.site_name)
     for variation, cause, _ in causes:
         values = {key: own for key, own in values_at(variation, cause).items() if key != RESIDUAL}
         if values and not np.isnan(cause[sites]).all():

@@ -84,3 +84,16 @@ def test_a_shock_in_milliseconds_is_refused(shaken):
 def test_a_least_life_in_hours_does_not_turn_into_runs():
     with pytest.raises(fepost.InputError, match="min_life is in hours only"):
         run_arm([shaken_arm(), fepost.Block(frames=[1], ratio=-1, repeats=10)], check=fepost.Check(min_life=100))
+
+
+def test_modes_are_as_hot_as_the_hottest_step(tmp_path):
+    """The first file is the mode, the second a cold preload, and the third a hot step that no block names."""
+    files = [
+        written(tmp_path / f"{k}.vtu", box((1, 1, 1), (1, 1, 1)), lambda *_: 1, temperature=lambda *_, own=own: own)
+        for k, own in enumerate((20, 20, 300))
+    ]
+    channels = {"a": {"modal_forces": [(200 * np.pi) ** 2]}}
+    block = fepost.Block(sine=[[20, 50]], duration=10, channels=channels, frequencies=[100], damping=0.02, static=2)
+    hot = replace(ALUMINIUM, at_temperature={"temperature": [20, 300], "fatigue_limit": [100, 50]})
+    cold, heated = (run_arm(block, results=files, material=own, verify=None)["a"].nesf for own in (ALUMINIUM, hot))
+    assert heated == pytest.approx(2 * cold, rel=1e-3)
