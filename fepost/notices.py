@@ -36,7 +36,8 @@ CODES = (
     # of strain-life
     *("large-plastic-zone", "later-runs", "modulus-differs", "not-settled", "shear-strain", "yielding-guessed"),
     # of strengths that vary
-    *("coarse-case", "inside-left-out", "outside-integral", "regions-overlap", "temperature-unused"),
+    *("coarse-case", "inside-left-out", "lower-ultimate", "outside-integral", "regions-overlap"),
+    "temperature-unused",
     # of averaging
     *("axisymmetry", "coarse-mesh", "crack-guessed", "critical-distance", "no-average", "radius-size"),
     *("shell-averaged", "symmetry-misfit", "symmetry-missing"),

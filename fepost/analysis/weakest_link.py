@@ -103,10 +103,7 @@ def _worst_left_out(results: Results, groups: Sequence[_Cells], nesf: Floats, is
 
 
 def _with_median_strength(method: Method) -> Method:
-    median = method.changed(material=replace(method.material, survival_probability=0.5))
-    for influence in method.strengths:
-        median = median.under(influence)
-    return median
+    return method.of_material(replace(method.material, survival_probability=0.5))
 
 
 def _exponent(job: Job, link: WeakestLink) -> float:

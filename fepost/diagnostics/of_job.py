@@ -25,7 +25,7 @@ from fepost.diagnostics.solved import Solved
 from fepost.diagnostics.static_stress import static_notices
 from fepost.diagnostics.strain_life import YIELDING_GUESSED, if_elastic, notch_notices, strain_life_notices
 from fepost.diagnostics.stress_level import peak_stresses, peaks_at_load, strength_notices, unit_notices
-from fepost.diagnostics.temperature import temperature_notices
+from fepost.diagnostics.temperature import lower_ultimate, temperature_notices
 from fepost.diagnostics.weld_mesh import about
 from fepost.job.check import Check, without_nesf
 from fepost.job.job import Analysis, Job
@@ -126,6 +126,7 @@ class Diagnosis:
                 *static_notices(solved),
                 *missed_plane(solved),
                 *coarse_record(solved),
+                *lower_ultimate(solved),
             ]
             if method.is_strain_life:
                 found += [*strain_life_notices(solved), *self._notch_notices(analysis, problem, solved, hot_sites)]

@@ -232,6 +232,12 @@ class Method:
         own.strengths = (*self.strengths, influence)
         return own
 
+    def of_material(self, material: Material) -> "Method":
+        """Make the same method for another material, with the same influences on its strengths."""
+        own = self.changed(material=material)
+        own.strengths = self.strengths
+        return own
+
     def at_row(self, row: int) -> "Method":
         """Make the method with the very material of one row of the stresses."""
         if not self.strengths:

@@ -98,3 +98,11 @@ def test_an_offset_for_the_results_does_not_cool_a_stated_temperature():
     hot = replace(STEEL, at_temperature={"temperature": [0, 500], "fatigue_limit": [200, 150]})
     with pytest.raises(fepost.InputError, match="leave the offset out"):
         voids(material=hot, temperature=450, temperature_offset=-273.15)
+
+
+@pytest.mark.parametrize(("stress", "expected"), [(150, {"lower-ultimate"}), (125, set())])
+def test_heat_makes_no_surface_smoother(stress, expected):
+    """At Rz = 200, K_R is 0.67 for an ultimate strength of 900, and 0.85 for one of 400."""
+    table = {"temperature": [0, 500], "fatigue_limit": [200, 200], "ultimate_strength": [900, 400]}
+    rough = replace(STEEL, group="steel", roughness=200, at_temperature=table)
+    assert voids(stress, rough, temperature=500) == expected
