@@ -7,7 +7,7 @@ import numpy as np
 
 import fepost
 
-RINGS, ROWS, HALF_LENGTH, PULL = 16, 12, 30, 190
+RINGS, ROWS, HALF_LENGTH, PULL = 20, 12, 30, 190
 
 
 def radius_at(y):

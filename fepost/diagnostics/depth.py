@@ -24,14 +24,18 @@ def coarse_case(results: Results, variation: Variation, depth: Floats) -> list[N
     for _, places in body.groups():
         sites = body.connectivity[places]
         own = np.sort(depth[sites], axis=1)
-        with np.errstate(invalid="ignore"):
-            skips = (np.diff(own, axis=1) > 1.01 * _LONGEST_GAP * reach) & (own[:, :-1] < 0.99 * reach)
-        coarse[sites[skips.any(axis=1)]] = True
+        for row in variation.depth[1:]:
+            with np.errstate(invalid="ignore"):
+                skips = (np.diff(own, axis=1) > 1.01 * _LONGEST_GAP * row) & (own[:, :-1] < 0.99 * row)
+            if row < variation.depth[-1]:  # a long tail must not excuse a gap across a thin layer's foot
+                skips &= own[:, 1:] > 1.01 * row
+            coarse[sites[skips.any(axis=1)]] = True
+            reach = min(reach, row) if skips.any() else reach
     if not coarse.any():
         return []
     text = (
-        f"the mesh is coarse for a profile that is {reach:g} deep, so a start of the crack below the surface may be "
-        f"missed. Refine it until its layers of nodes are at most {_LONGEST_GAP * reach:.2g} apart."
+        f"the mesh is coarse for a profile that bends at a depth of {reach:g}, so a start of the crack below the "
+        f"surface may be missed. Refine it until its layers of nodes are at most {_LONGEST_GAP * reach:.2g} apart."
     )
     return [LocalNotice("coarse-case", Severity.WARNING, text, frozenset(results.sites.nodes[coarse].tolist()))]
 

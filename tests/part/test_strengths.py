@@ -269,3 +269,10 @@ def test_the_report_and_point_list_the_factors_and_the_job_repeats(fepost_comman
         assert all(own in text for own in ("x 0.7126", "x 1.2", "x 0.86 at 200", "x 0.9 at 250", f"{400 * factor:.4g}"))
     Path("again.toml").write_text(pyvista.read("b.vtu").field_data["fepost_job"][0].replace("report =", "# "))
     assert fepost.run("again.toml")["findley"].nesf.max() == pytest.approx(0.5 / factor, rel=1e-3)
+
+
+def test_a_long_tail_does_not_hide_a_thin_layer_from_the_mesh(tmp_path):
+    """Only the surface's nodes lie in the layer. Its foot bears 545, and the next nodes 495, against a limit of 520."""
+    thin = fepost.Variation(depth=[0, 0.1, 6], fatigue_limit=[700, 520, 520], cuts=CASE["cuts"])
+    found = assessed(**beam(tmp_path, 10), blocks=REVERSED, variations=[thin])
+    assert found["findley"].nesf.max() < 1 and severities(found) == {"coarse-case": "void"}
