@@ -19,7 +19,7 @@ from fepost.diagnostics.frames import from_unloaded, not_a_cycle, without_unload
 from fepost.diagnostics.low_cycle import low_cycle_notices
 from fepost.diagnostics.nodes import missing_stress_notices, support_notices, understated_surface
 from fepost.diagnostics.plasticity import plasticity_notices
-from fepost.diagnostics.regions import surface_on_other_material, temperature_unused
+from fepost.diagnostics.regions import surface_on_other_material, temperature_unused, variation_on_other_material
 from fepost.diagnostics.search import missed_plane
 from fepost.diagnostics.solved import Solved
 from fepost.diagnostics.static_stress import static_notices
@@ -77,6 +77,7 @@ class Diagnosis:
         independent = by_material & np.any(as_stated, axis=0) | at_welds
         self._of_input += [*temperature_notices(results, independent), *temperature_unused(job, results, independent)]
         self._of_input += surface_on_other_material(job, results, list(zones), by_material)
+        self._of_input += variation_on_other_material(job, results, list(zones), by_material)
         self._peaks = peak_stresses(results, by_material, programme)
         in_use = [zone & by_material for zone in zones]
         self._of_units = unit_notices(results, self._peaks, in_use, job.materials(), programme)

@@ -5,6 +5,8 @@ import numpy as np
 from fepost.arrays import Bools
 from fepost.job.job import SURFACE_KEYS, Job
 from fepost.job.sites import material_zones
+from fepost.job.variation import RESIDUAL
+from fepost.material.tables import FATIGUE
 from fepost.mesh.results import Results
 from fepost.notices import Notice, void
 
@@ -26,6 +28,23 @@ def surface_on_other_material(job: Job, results: Results, zones: list[Bools], ev
                 f"region. Give region {number} that material too."
             )
             return [void("regions-overlap", text)]
+    return []
+
+
+def variation_on_other_material(job: Job, results: Results, zones: list[Bools], evaluated: Bools) -> list[Notice]:
+    """A variation without sets gives its strengths to every material, also to that of a region."""
+    for number, variation in enumerate(job.variations, 1):
+        keys = [] if variation.sets else [key for key in variation.values if key not in (FATIGUE, RESIDUAL)]
+        for region, zone in zip(job.regions, zones[1:], strict=True):
+            others = [
+                key for key in keys if region.material and getattr(region.material, key) != getattr(job.material, key)
+            ]
+            if others and (zone & evaluated).any():
+                text = (
+                    f"the {others[0]} of variation {number} also takes the place of a region's own, as at "
+                    f"{results.site_name(int(np.argmax(zone & evaluated)))}. Name in its sets where it is meant to act."
+                )
+                return [void("regions-overlap", text)]
     return []
 
 

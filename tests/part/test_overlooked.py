@@ -106,3 +106,10 @@ def test_heat_makes_no_surface_smoother(stress, expected):
     table = {"temperature": [0, 500], "fatigue_limit": [200, 200], "ultimate_strength": [900, 400]}
     rough = replace(STEEL, group="steel", roughness=200, at_temperature=table)
     assert voids(stress, rough, temperature=500) == expected
+
+
+@pytest.mark.parametrize(("sets", "expected"), [(None, {"regions-overlap"}), ("ALL", set())])
+def test_a_variation_that_lends_its_strength_to_a_weaker_region(sets, expected):
+    weak = fepost.Region(sets="FIRST", material=replace(STEEL, fatigue_limit=80))
+    case = fepost.Variation(depth=[0, 0.5], fatigue_limit=[400, 200], cuts=[], sets=sets)
+    assert voids(50, regions=[weak], variations=[case]) == expected
