@@ -26,7 +26,7 @@ CODES = (
         "several-cycles",
     ),
     *("static-scaled", "open-residue", "time-as-load", "transitions-left-out", "unused-load"),
-    "plane-missed",
+    *("envelope-pair", "plane-missed"),
     # of the level of stress
     *("above-ultimate", "above-yield", "cyclic-plasticity", "fixed-support", "low-cycle", "no-stress", "temperature"),
     "units",

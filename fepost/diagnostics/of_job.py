@@ -14,6 +14,7 @@ from fepost.diagnostics.averaging import averaging_notices
 from fepost.diagnostics.counting import counting_notices, several_cycles
 from fepost.diagnostics.criterion import criterion_notices
 from fepost.diagnostics.depth import inside_left_out, missed_between_nodes
+from fepost.diagnostics.envelope import pair_notices
 from fepost.diagnostics.estimator import coarse_record, simulation_check
 from fepost.diagnostics.frames import from_unloaded, not_a_cycle, without_unloaded_state
 from fepost.diagnostics.low_cycle import low_cycle_notices
@@ -132,7 +133,7 @@ class Diagnosis:
             if method.is_strain_life:
                 found += [*strain_life_notices(solved), *self._notch_notices(analysis, problem, solved, hot_sites)]
             else:
-                found += [*criterion_notices(solved), *low_cycle_notices(solved)]
+                found += [*criterion_notices(solved), *low_cycle_notices(solved), *pair_notices(solved)]
             fields, of_estimator = simulation_check(solved, np.isin(rows, hot_sites) & ~np.isnan(evaluation.nesf))
             for name, values in fields.items():
                 at_nodes = simulated.setdefault(name, np.full(len(results.mesh.points), np.nan))

@@ -79,3 +79,15 @@ def test_refusals(keys, message):
 def test_criteria_that_follow_a_path_refuse_an_envelope(criterion, material):
     with pytest.raises(fepost.InputError, match="an envelope does not have"):
         fepost.evaluate(fepost.Block(UNITS, counting="envelope"), material, criterion)
+
+
+@pytest.mark.parametrize(("size", "is_void"), [(1.0, True), (0.5, False)])
+def test_a_case_that_lowers_the_mean_hides_no_pair_that_fails(tmp_path, size, is_void):
+    """Between two cases the pressure is high throughout. A third without any halves its mean, and adds no shear."""
+    pressure = stress(xx=500, yy=500, zz=500)
+    cases = size * np.array([pressure + stress(xy=100), pressure - stress(xy=100), stress()])
+    material = fepost.Material(fatigue_limit=400, torsion_limit=260, pulsating_limit=330)
+    keys = bricks(tmp_path, [cases]) | {"material": material, "analyses": [fepost.Analysis("sines")]}
+    assert assessed(**keys, blocks=[fepost.Block(frames="1-2")]).verdict.passed != is_void
+    found = assessed(**keys, blocks=[fepost.Block(counting="envelope")])
+    assert found["sines"].nesf.max() < 1 and ("envelope-pair" in severities(found)) == is_void
