@@ -25,7 +25,7 @@ from fepost.solvers.problem import Part, Problem, site_nesf
 
 _FIRST_ORDER, _HIGHEST_ORDER, _POINTS_PER_PIECE = 3, 24, 2**18
 _MARKEDLY = 1.02
-_NEGLIGIBLE, _SAMPLES, _OPPOSITE = 1e-4, 16, -0.7
+_NEGLIGIBLE, _SAMPLES, _OPPOSITE, _NO_COMMON_MEAN = 1e-4, 16, -0.7, 0.95
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -190,7 +190,8 @@ def _integral(
 def _signed(results: Results, method: Method, sites: Ints, values: Floats) -> Floats:
     """Make Λ negative where the stress alternates against that of the cell's worst node.
 
-    It then passes through 0 inside a cell that holds the neutral axis of a beam.
+    It then passes through 0 inside a cell that holds the neutral axis of a beam. With a mean stress that both
+    sides share, it does not.
     """
     weights = joined([stage.weights for stage in method.programme])[0]
     some = np.unique(np.linspace(0, len(weights.frames) - 1, _SAMPLES).round().astype(int))
@@ -199,8 +200,14 @@ def _signed(results: Results, method: Method, sites: Ints, values: Floats) -> Fl
     for start in range(0, len(sites), size):
         own = slice(start, start + size)
         history = np.nan_to_num(history_of(results.stress[sites[own]], weights))
-        ways = (history - history.mean(axis=2, keepdims=True)).reshape(*sites[own].shape, -1)
-        ways /= np.maximum(np.linalg.norm(ways, axis=2, keepdims=True), 1e-300)
-        cosines = np.einsum("cnk,ck->cn", ways, ways[np.arange(len(ways)), values[own].argmax(axis=1)])
-        signed[own][cosines < _OPPOSITE] *= -1
+        worst = values[own].argmax(axis=1)
+        alternating, whole = _cosines(history - history.mean(axis=2, keepdims=True), worst), _cosines(history, worst)
+        signed[own][(alternating < _OPPOSITE) & (whole < _NO_COMMON_MEAN * alternating)] *= -1
     return signed
+
+
+def _cosines(histories: Floats, worst: Ints) -> Floats:
+    """Set the history of each node (cells, nodes, samples, 6) against that of its cell's worst."""
+    ways = histories.reshape(*histories.shape[:2], -1)
+    ways = ways / np.maximum(np.linalg.norm(ways, axis=2, keepdims=True), 1e-300)
+    return np.asarray(np.einsum("cnk,ck->cn", ways, ways[np.arange(len(ways)), worst]))

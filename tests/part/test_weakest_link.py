@@ -108,3 +108,13 @@ def test_the_check_the_summary_and_the_stored_job(fepost_command):
 def test_refusals(tmp_path, link, keys, message):
     with pytest.raises(fepost.InputError, match=message):
         judged(written(tmp_path / "a.vtu", box(SIZE, (1, 1, 1)), bent), link, **keys)
+
+
+def test_a_mean_stress_keeps_the_nesf_up_across_the_neutral_axis(tmp_path):
+    """Goodman's NESF is 0.05·|y − 5|/5 + 600/σᵤ, so nearly all the volume counts."""
+    path = written(tmp_path / "a.vtu", box(SIZE, (1, 1, 1)), lambda *point: bent(*point) / 20)
+    analysis = fepost.Analysis("max-principal", name="part", mean_stress="goodman", weakest_link=WHOLE)
+    blocks = [fepost.Block(ratio=-1, static=[600, 0, 0, 0, 0, 0])]
+    found = assessed(results=path, material=STEEL, blocks=blocks, analyses=[analysis]).part_failures["part"]
+    nesf = 0.05 * np.linspace(0, 1, 1001) + 600 / STEEL.ultimate_strength
+    assert 1000 * np.mean((nesf / nesf[-1]) ** 20) <= found.effective_size <= 1000.001
