@@ -50,6 +50,11 @@ class WeakestLink(Keyed):
         if self.surface is not None:
             vars(self).update(surface=set_names(self.surface))
         check_mirrors(mirrors_of(self.symmetry or ()))
+        if any(mirror.antisymmetric for mirror in mirrors_of(self.symmetry or ())):
+            raise InputError(
+                "an antisymmetric plane gives the mirror image another NESF than the model's. Solve the whole part. "
+                "If every load is fully reversed, with no static stress, leave antisymmetric out."
+            )
         mirrors_of(self.cuts or ())
 
 

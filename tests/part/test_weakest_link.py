@@ -99,6 +99,7 @@ def test_the_check_the_summary_and_the_stored_job(fepost_command):
         ({"exponent": 20}, {}, "volume or their area"),
         ({"volume": 1, "symmetry": []}, {}, "needs an exponent"),
         (WHOLE | {"symmetry": ["y = 3"]}, {}, "is no face of the model"),
+        (WHOLE | {"symmetry": [{"normal": "y", "antisymmetric": True}]}, {}, "another NESF"),
         (WHOLE | {"thickness": 2}, {}, "for plane models"),
         (WHOLE, {"analysis": {"surface_only": True}}, "needs the nodes inside"),
         (WHOLE, {"analysis": {"averaging": {"radius": 1}}}, "both stand for the effect of size"),
