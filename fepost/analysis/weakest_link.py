@@ -119,7 +119,7 @@ def _turns(results: Results, link: WeakestLink) -> bool:
     if mesh.dimensions().max() == 3:
         if link.thickness or link.axisymmetric:
             raise InputError("thickness and axisymmetric are for plane models. For a sector, give weakest_link copies.")
-        if mesh.axisymmetric and link.copies == 1:
+        if (mesh.axisymmetric or mesh.is_thin_wedge()) and link.copies < 180:
             raise InputError(
                 "this is CalculiX's wedge of 2° for an axisymmetric model. Give weakest_link copies = 180."
             )

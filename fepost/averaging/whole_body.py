@@ -1,7 +1,5 @@
 """The body that a model stands for: with its mirror images, turned about its axis, and with its shells as surfaces."""
 
-import math
-
 import numpy as np
 
 from fepost.arrays import Bools, Floats, Ints
@@ -73,9 +71,7 @@ def _held(results: Results, mirror: Mirror) -> Bools | None:
 
 def _axis_doubts(results: Results, averaging: Averaging) -> list[Notice]:
     """A body of revolution that would be averaged as a slab."""
-    x, _, z = results.points.T
-    off = abs(z) > 1e-4 * abs(x) + 1e-7 * abs(x).max()
-    if off.any() and np.allclose(abs(z[off]), math.tan(math.radians(1)) * x[off], rtol=0.01, atol=0):
+    if results.mesh.is_thin_wedge():
         text = (
             "this is the thin wedge that CalculiX makes of an axisymmetric model, and the average stays inside it. "
             'For the true ball, write "*EL FILE, OUTPUT=2D" and set axisymmetric = true.'
@@ -84,7 +80,7 @@ def _axis_doubts(results: Results, averaging: Averaging) -> list[Notice]:
     if (
         averaging.axisymmetric is not None
         or results.mesh.plane_stress is not None
-        or x.min() < 0
+        or results.points[:, 0].min() < 0
         or not has_hoop_stress(results)
     ):
         return []

@@ -142,6 +142,12 @@ class Mesh:
         """Whether it lies in a plane of constant z."""
         return bool(np.ptp(self.points[:, 2]) <= 1e-6 * np.ptp(self.points, axis=0).max())
 
+    def is_thin_wedge(self) -> bool:
+        """Tell whether this is the sector of 2° that CalculiX makes of an axisymmetric model."""
+        x, _, z = self.points.T
+        off = abs(z) > 1e-4 * abs(x) + 1e-7 * abs(x).max()
+        return bool(off.any() and np.allclose(abs(z[off]), np.tan(np.radians(1)) * x[off], rtol=0.01, atol=0))
+
     def groups(self) -> Iterator[tuple[Shape, Ints]]:
         """Give each shape in the mesh, with the places (elements, nodes) of its elements' nodes in `connectivity`."""
         for vtk_type in np.unique(self.types):

@@ -119,3 +119,17 @@ def test_a_mean_stress_keeps_the_nesf_up_across_the_neutral_axis(tmp_path):
     found = assessed(results=path, material=STEEL, blocks=blocks, analyses=[analysis]).part_failures["part"]
     nesf = 0.05 * np.linspace(0, 1, 1001) + 600 / STEEL.ultimate_strength
     assert 1000 * np.mean((nesf / nesf[-1]) ** 20) <= found.effective_size <= 1000.001
+
+
+def wedge(folder, degrees):
+    """A sector of a tube about y, with a uniform stress along x."""
+    grid = box((2, 10, 1), (1, 2, 1))
+    radius, angle = 5 + grid.points[:, 0], np.radians(degrees) * (grid.points[:, 2] - 0.5)
+    grid.points[:, 0], grid.points[:, 2] = radius * np.cos(angle), radius * np.sin(angle)
+    return written(folder / "a.vtu", grid, lambda *_: 300)
+
+
+@pytest.mark.parametrize("copies", [1, 2])
+def test_a_wedge_of_two_degrees_without_its_deck_is_no_whole_part(tmp_path, copies):
+    with pytest.raises(fepost.InputError, match="copies = 180"):
+        judged(wedge(tmp_path, 2), WHOLE | {"copies": copies})
