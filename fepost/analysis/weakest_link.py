@@ -135,7 +135,8 @@ def _cells(results: Results, link: WeakestLink, turns: bool) -> Iterator[_Cells]
     if link.symmetry is None and link.cuts is None and (ends := loaded_ends(results, turns)):
         raise InputError(
             f"the flat ends {', '.join(ends)} bear stress, so the model may be only a half or a quarter of the part. "
-            "List all its planes of symmetry in weakest_link, or add symmetry = [] if it is whole."
+            "List all its planes of symmetry in weakest_link, or add symmetry = [] if it is whole. For a sector, give "
+            "copies and cuts."
         )
     planes = cut_planes(results, [*mirrors_of(link.symmetry or ()), *mirrors_of(link.cuts or ())], turns)
     faces = list(chosen_faces(mesh, link.surface or (), planes)) if link.area or planes else []

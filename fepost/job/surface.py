@@ -7,7 +7,7 @@ import numpy as np
 from fepost.averaging.settings import Mirror
 from fepost.errors import InputError
 from fepost.mesh.results import Results
-from fepost.mesh.surface import Plane, all_free_faces, nodes_in_plane
+from fepost.mesh.surface import Plane, all_free_faces, nodes_in_plane, oblique_ends
 from fepost.tensors.components import as_matrices
 
 _LOADED, _SAMPLE = 0.3, 2000
@@ -34,11 +34,18 @@ def loaded_ends(results: Results, turns: bool) -> list[str]:
     for axis, name in enumerate("xy" if mesh.is_flat() else "xyz"):
         along = mesh.points[mesh.in_element(), axis]
         for at in (along.min(), along.max()):
-            on_plane = nodes_in_plane(mesh, (np.eye(3)[axis], at))
-            sites = np.flatnonzero(on_plane[results.sites.nodes])
-            stress = as_matrices(np.nan_to_num(results.stress[sites[:: 1 + len(sites) // _SAMPLE]]))
-            traction, size = np.linalg.norm(stress[..., axis], axis=2), np.linalg.norm(stress, axis=(2, 3))
-            is_face = (faces.nodes @ ~on_plane == 0).any() and not (turns and axis == 0)
-            if is_face and (traction.sum(axis=0) > _LOADED * size.sum(axis=0) + 1e-3 * size.sum(axis=0).max()).any():
+            plane = np.eye(3)[axis], at
+            is_face = (faces.nodes @ ~nodes_in_plane(mesh, plane) == 0).any() and not (turns and axis == 0)
+            if is_face and _bears_stress(results, plane):
                 found.append(f'"{name} = {at + 0.0:g}"')
+    for normal, at in oblique_ends(mesh, faces):
+        if _bears_stress(results, (normal, at)):
+            found.append(f"{{ normal = {(normal.round(7) + 0.0).tolist()}, at = {round(at, 9) + 0.0:.7g} }}")
     return found
+
+
+def _bears_stress(results: Results, plane: Plane) -> bool:
+    sites = np.flatnonzero(nodes_in_plane(results.mesh, plane)[results.sites.nodes])
+    stress = as_matrices(np.nan_to_num(results.stress[sites[:: 1 + len(sites) // _SAMPLE]]))
+    traction, size = np.linalg.norm(stress @ plane[0], axis=2), np.linalg.norm(stress, axis=(2, 3))
+    return bool((traction.sum(axis=0) > _LOADED * size.sum(axis=0) + 1e-3 * size.sum(axis=0).max()).any())

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csgraph
 
 from fepost.arrays import Bools, Floats, Ints
 from fepost.errors import InputError
@@ -12,6 +13,9 @@ from fepost.mesh.mesh import Mesh
 from fepost.mesh.sets import members
 from fepost.mesh.shapes import SHAPES, Shape
 from fepost.mesh.topology import topology
+
+_SMOOTH, _MOST_SIDES = 0.85, 50
+"""Faces whose normals have this cosine lie on one side of a part. The sides with most faces are looked at."""
 
 
 class Faces(NamedTuple):
@@ -141,3 +145,22 @@ def nodes_in_plane(mesh: Mesh, plane: Plane) -> Bools:
     normal, at = plane
     slack = 1e-5 * abs(mesh.points) @ abs(normal) + 1e-6 * np.ptp(mesh.points, axis=0).max()
     return np.asarray(abs(mesh.points @ normal - at) <= slack)
+
+
+def oblique_ends(mesh: Mesh, faces: Faces) -> list[Plane]:
+    """Find the flat sides with sharp edges that have the whole model behind them, and are square to no axis."""
+    one, other = (faces.nodes @ faces.nodes.T).nonzero()
+    is_smooth = np.einsum("ij,ij->i", faces.normals[one], faces.normals[other]) > _SMOOTH
+    links = sparse.coo_array((is_smooth[is_smooth], (one[is_smooth], other[is_smooth])), (len(faces.elements),) * 2)
+    sides = csgraph.connected_components(links, directed=False)[1]
+    found, in_element, size = [], mesh.in_element(), 2 if mesh.is_flat() else 3
+    for side in np.argsort(-np.bincount(sides), kind="stable")[:_MOST_SIDES]:
+        nodes = np.unique(faces.nodes[np.flatnonzero(sides == side)].indices)
+        middle, normal = mesh.points[nodes].mean(axis=0), np.zeros(3)
+        spread = (mesh.points[nodes] - middle)[:, :size]
+        normal[:size] = np.linalg.eigh(spread.T @ spread)[1][:, 0]
+        on_plane = nodes_in_plane(mesh, plane := (normal, float(middle @ normal)))
+        heights = mesh.points[in_element & ~on_plane] @ normal - plane[1]
+        if abs(normal).max() < 1 - 1e-8 and on_plane[nodes].all() and ((heights > 0).all() or (heights < 0).all()):
+            found.append(plane)
+    return found

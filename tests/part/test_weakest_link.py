@@ -1,6 +1,8 @@
 """The part's probability of failure."""
 
 import json
+import re
+import tomllib
 from dataclasses import replace
 from pathlib import Path
 
@@ -133,3 +135,15 @@ def wedge(folder, degrees):
 def test_a_wedge_of_two_degrees_without_its_deck_is_no_whole_part(tmp_path, copies):
     with pytest.raises(fepost.InputError, match="copies = 180"):
         judged(wedge(tmp_path, 2), WHOLE | {"copies": copies})
+
+
+def test_loaded_ends_that_are_square_to_no_axis(tmp_path):
+    """The remedy's planes can be copied into the job, and leave the four sides that are not loaded."""
+    grid = box(SIZE, (2, 2, 2)).rotate_z(30)
+    along = np.array([np.cos(np.pi / 6), np.sin(np.pi / 6), 0])
+    grid.point_data["stress"] = np.tile(400 * np.outer(along, along).ravel(), (grid.n_points, 1))
+    grid.save(path := tmp_path / "a.vtu")
+    with pytest.raises(fepost.InputError, match="bear stress") as refusal:
+        judged(path, {"exponent": 20, "area": 500})
+    cuts = tomllib.loads(f"cuts = [{', '.join(re.findall('{.*?}', str(refusal.value)))}]")
+    assert judged(path, {"exponent": 20, "area": 500} | cuts).part_failures["part"].size == pytest.approx(600, rel=1e-4)
