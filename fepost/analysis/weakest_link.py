@@ -25,6 +25,8 @@ from fepost.solvers.problem import Part, Problem, site_nesf
 
 _FIRST_ORDER, _HIGHEST_ORDER, _POINTS_PER_PIECE = 3, 24, 2**18
 _MARKEDLY = 1.02
+_SMALLEST = 0.05
+"""A part that is less than this share of a specimen's length is taken to be in another unit."""
 _NEGLIGIBLE, _SAMPLES, _OPPOSITE, _NO_COMMON_MEAN = 1e-4, 16, -0.7, 0.95
 
 
@@ -84,7 +86,20 @@ def part_failure(
         size=copies * size,
         exponent=exponent,
     )
-    return failure, _worst_left_out(results, cells, nesf, bool(job.check and job.check.max_failure_probability))
+    is_limited = bool(job.check and job.check.max_failure_probability)
+    return failure, _worst_left_out(results, cells, nesf, is_limited) + _too_small(link, failure.size, is_limited)
+
+
+def _too_small(link: WeakestLink, size: float, is_limited: bool) -> list[Notice]:
+    """Look for a model in metres beside specimens in millimetres."""
+    key, stated, power = ("volume", link.volume, 3) if link.volume else ("area", link.area or 1, 2)
+    if size / stated > _SMALLEST**power:
+        return []
+    text = (
+        f"the part's {key} is {size:.3g}, but weakest_link gives the specimens {stated:g}. State that in the model's "
+        "unit of length."
+    )
+    return [void_if(is_limited, "units", text)]
 
 
 def _worst_left_out(results: Results, groups: Sequence[_Cells], nesf: Floats, is_limited: bool) -> list[Notice]:

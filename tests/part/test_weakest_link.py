@@ -12,7 +12,7 @@ import pyvista
 
 import fepost
 from tests.support.boxes import box, written
-from tests.support.bricks import assessed
+from tests.support.bricks import assessed, severities
 from tests.support.cycles import STEEL, STEEL_TOML
 
 SIZE = (20, 10, 5)
@@ -147,3 +147,10 @@ def test_loaded_ends_that_are_square_to_no_axis(tmp_path):
         judged(path, {"exponent": 20, "area": 500})
     cuts = tomllib.loads(f"cuts = [{', '.join(re.findall('{.*?}', str(refusal.value)))}]")
     assert judged(path, {"exponent": 20, "area": 500} | cuts).part_failures["part"].size == pytest.approx(600, rel=1e-4)
+
+
+def test_a_model_in_metres_beside_specimens_in_millimetres(tmp_path):
+    path = written(tmp_path / "a.vtu", box(np.divide(SIZE, 1000), (1, 1, 1)), lambda *_: 390)
+    check = fepost.Check(max_failure_probability=1e-3)
+    assert severities(judged(path, check=check)) == {"units": "void"}
+    assert not judged(path, WHOLE | {"volume": 1e-6}, check=check).notices
