@@ -16,6 +16,8 @@ _SAMPLES_WITHOUT_PLANES = 2**17
 """Such criteria count more slowly."""
 ENOUGH_LINES = 64
 """With fewer sines in a record, its pieces are alike, and no longer show its scatter."""
+FEWEST_LINES = 8
+"""With fewer, a record cannot even tell whether an estimator is unsafe."""
 
 
 def simulation_check(solved: Solved, spots: Bools) -> tuple[Fields, list[Notice]]:
@@ -27,8 +29,8 @@ def simulation_check(solved: Solved, spots: Bools) -> tuple[Fields, list[Notice]
     if method.options["estimator"] == SIMULATE:
         nesf, damage = _scatter(solved, method, spots)
         return {"simulation_scatter": damage}, _too_short(solved, nesf, damage)
-    chosen = spots | (solved.fails_with(load=UNSAFE_LOAD) & solved.all_pass)
-    simulation = _simulation(method)
+    is_narrow = solved.fails_with(load=UNSAFE_LOAD) & solved.all_pass
+    chosen, simulation = spots | is_narrow, _simulation(method)
     found = solved.again(simulation, chosen)
     assert found.damage is not None or not chosen.any()
     damage = found.nesf if found.damage is None else found.damage
@@ -37,6 +39,9 @@ def simulation_check(solved: Solved, spots: Bools) -> tuple[Fields, list[Notice]
     with np.errstate(invalid="ignore"):
         is_unsafe = (damage * (1 - scatter) > evaluation.damage) & (found.nesf * (1 - of_nesf) > evaluation.nesf)
     fields = {"simulated_nesf": found.nesf, "simulated_damage": damage, "simulation_scatter": scatter}
+    lines = _lines(solved, simulation, is_narrow)
+    if not broken.any() and (unchecked := lines < FEWEST_LINES).any():
+        return fields, solved.notices("simulation-scatter", unchecked, unchecked, coarse_text("{place}", lines.min()))
     if not (broken | is_unsafe).any():
         return fields, []
     place = solved.worst_of(shown := broken if broken.any() else is_unsafe)
@@ -54,12 +59,15 @@ def coarse_record(solved: Solved) -> list[Notice]:
     method = solved.method
     if method.options.get("estimator") != SIMULATE:
         return []
-    everywhere = np.ones(len(solved.rows), bool)
-    lines = solved.at(everywhere, lambda frames: lines_in_record(frames, method.programme), np.inf, samples=1)
+    lines = _lines(solved, method, np.ones(len(solved.rows), bool))
     is_coarse = lines < ENOUGH_LINES
     suspect, broken = is_coarse & solved.matters(solved.evaluation.nesf), solved.fails_with(load=lacking_load(lines))
     fewest = lines[suspect | broken].min(initial=np.inf)
     return solved.notices("simulation-scatter", suspect, broken, coarse_text("{place}", fewest))
+
+
+def _lines(solved: Solved, simulation: Method, chosen: Bools) -> Floats:
+    return solved.at(chosen, lambda frames: lines_in_record(frames, simulation.programme), np.inf, samples=1)
 
 
 def lacking_load(lines: Floats) -> Floats:

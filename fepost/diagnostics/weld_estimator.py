@@ -5,7 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from fepost.arrays import Bools, Floats
-from fepost.diagnostics.estimator import ENOUGH_LINES, UNSAFE_LOAD, coarse_text, lacking_load, scatter_text, unsafe_text
+from fepost.diagnostics.estimator import (
+    ENOUGH_LINES,
+    FEWEST_LINES,
+    UNSAFE_LOAD,
+    coarse_text,
+    lacking_load,
+    scatter_text,
+    unsafe_text,
+)
 from fepost.diagnostics.weld_mesh import about
 from fepost.diagnostics.welds import SolvedWeld
 from fepost.loading.programme import Programme
@@ -23,10 +31,10 @@ def weld_simulation_check(solved: SolvedWeld) -> tuple[Fields, list[Notice]]:
     if weld.verify is False or not any(stage.is_random for stage in programme):
         return {}, []
     is_worst = np.arange(len(own["nesf"])) == own["nesf"].argmax()
-    chosen = is_worst.copy()
+    is_narrow = np.zeros_like(is_worst)
     if weld.estimator != SIMULATE:
         if solved.passes.all():
-            chosen |= solved.fails_with("at a higher load", at_load(programme, UNSAFE_LOAD))
+            is_narrow = solved.fails_with("at a higher load", at_load(programme, UNSAFE_LOAD))
         programme = simulated(programme, weld.samples, weld.seed or 0)
     pieces = [_solved(solved, piece_of(programme, k), is_worst, f"piece {k}") for k in range(PIECES)]
     of_nesf, scatter = (scatter_of(np.array([piece[key] for piece in pieces])) for key in ("nesf", "damage"))
@@ -36,9 +44,12 @@ def weld_simulation_check(solved: SolvedWeld) -> tuple[Fields, list[Notice]]:
         if (broken := solved.passes & ~solved.demand.is_met(raised)).any():
             return fields, [void("simulation-scatter", about(weld, scatter_text(solved.place(broken), scatter.max())))]
         return fields, []
-    found = _solved(solved, programme, chosen, "simulated")
+    found = _solved(solved, programme, chosen := is_worst | is_narrow, "simulated")
     fields |= {"simulated_nesf": found["nesf"], "simulated_damage": found["damage"]}
     broken = chosen & solved.passes & ~solved.demand.is_met(found)
+    lines = np.where(is_narrow, lines_in_record(solved.problem.stress, programme), np.inf)
+    if not broken.any() and (unchecked := lines < FEWEST_LINES).any():
+        return fields, [void("simulation-scatter", about(weld, coarse_text(solved.place(unchecked), lines.min())))]
     shown = broken if broken.any() else is_worst & (found["damage"] * (1 - scatter) > own["damage"])
     if not shown.any():
         return fields, []

@@ -97,3 +97,11 @@ def test_modes_are_as_hot_as_the_hottest_step(tmp_path):
     hot = replace(ALUMINIUM, at_temperature={"temperature": [20, 300], "fatigue_limit": [100, 50]})
     cold, heated = (run_arm(block, results=files, material=own, verify=None)["a"].nesf for own in (ALUMINIUM, hot))
     assert heated == pytest.approx(2 * cold, rel=1e-3)
+
+
+@pytest.mark.parametrize(("rms", "is_void"), [(130, True), (50, False)])
+def test_a_record_that_is_too_short_to_check_an_estimator(shaken, rms, is_void):
+    """In an hour at 5 Hz, an RMS of 150 uses up the life."""
+    density = rms**2 / (np.pi * 5 / (4 * 0.002))
+    found = shaken(5.0, 0.002, psd=[[1, density], [2000, density]], duration=3600, options={"samples": 2**17})
+    assert found["a"].nesf.max() < 1 and ("simulation-scatter" in severities(found)) == is_void
