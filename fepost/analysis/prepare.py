@@ -15,6 +15,7 @@ from fepost.criteria.lookup import is_strain_life
 from fepost.diagnostics.depth import coarse_case
 from fepost.diagnostics.frames import loading_notices
 from fepost.diagnostics.of_job import Diagnosis
+from fepost.diagnostics.unit_loads import unit_load_notices
 from fepost.errors import InputError, located
 from fepost.execution.chunks import Progress
 from fepost.job.job import Job
@@ -72,7 +73,8 @@ def prepare(
     check_mesh(results.mesh)
     with located(_named(files)):
         chosen, programme, used = with_loading(job, loads, results, request)
-        notices = loading_notices(results, job.blocks, loads, programme, used, request.deck)
+        notices = loading_notices(results, job.blocks, programme)
+        notices += unit_load_notices(results, job.blocks, loads, used, request.deck)
         as_read, results = results, replace(chosen, notices=(*notices, *chosen.notices))
         zones = material_zones(results, job.regions) if job.material else []
         if job.welds:
